@@ -1,4 +1,7 @@
-"""Everything that a program can rely on, as a set of lines. Run as a script, it prints them for a release."""
+"""Everything that a program can rely on, as a set of lines.
+
+Run as a script, it prints them for a release: the package that Python imports, and the headers installed with it.
+"""
 
 import argparse
 import dataclasses
@@ -9,19 +12,23 @@ import numpy as np
 
 import causalci as cc
 from causalci.cli._parser import build_parser
+from cpp_surface import cpp_surface
 
 METHODS = ("lrt", "split", "pivot", "pair", "almost-dag", "lingam", "greedy", "ols")
+LATER_METHODS = ("all-orders", "independence", "bounded")
 PROTOCOLS = ("__contains__", "__getitem__", "__iter__", "__len__", "_repr_html_")
 
 
-def surface():
-    lines = set()
+def surface(headers):
+    lines = cpp_surface(headers)
     for module in (cc, cc.simulate, cc.study):
         for name in module.__all__:
             lines.update(_object(f"{module.__name__}.{name}", getattr(module, name)))
     lines.update(f"study {name}" for name in cc.study.names())
     lines.update(_flags("causalci", build_parser()))
-    for name, result in _results().items():
+    for name, kind in cc.available_methods().items():
+        lines.update(_abilities(name, kind.abilities))
+    for name, result in (_results() | later_results()).items():
         lines.update(_keys(f"json {name}", result.to_dict()))
         lines.update(f"details {name} {key}" for key in result.details)
         lines.update(f"frame {name} {place} {column}" for place, column in enumerate(result.to_frame()))
@@ -70,6 +77,14 @@ def _flags(command, parser):
             )
 
 
+def _abilities(name, abilities):
+    yield from (f"method {name} honours {keyword}" for keyword in abilities.keywords)
+    yield from (f"method {name} corrects by {correction}" for correction in abilities.corrections)
+    yield from (f"method {name} has {able}" for able in ("profile", "orderings", "what_if") if getattr(abilities, able))
+    if not abilities.needs_rows:
+        yield f"method {name} takes a covariance matrix"
+
+
 def _keys(path, stored):
     if isinstance(stored, dict):
         for key, value in stored.items():
@@ -101,5 +116,39 @@ def _results():
         }
 
 
+def later_results():
+    """Those of the methods, functions and keywords that came after the first release."""
+    a, b, c = np.random.RandomState(0).exponential(size=(3, 120))
+    data = {"a": a, "b": 0.8 * a + b, "c": a + c}
+    clustered = {"data": data | {"person": np.arange(120) // 2}, "cluster": "person"}
+    sites = {"data": data | {"site": np.arange(120) % 3}, "adjust_for": ["site"], "categorical": ["site"]}
+    matrix = cc.Covariance(np.cov(list(data.values())), 120, names=list(data))
+    pair, known = {"cause": "a", "effect": "b"}, cc.Knowledge(first=["a"], last=["b"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return {
+            **{name: cc.effect_set(data, "a", "b", name) for name in LATER_METHODS},
+            **{f"all-{name}": cc.effect_sets(data, None, name, "bonferroni") for name in LATER_METHODS},
+            **{
+                f"clusters-{name}": cc.effect_set(**clustered, **pair, method=name, rng=0)
+                for name in ("all-orders", "independence", "ols", "lingam", "greedy")
+            },
+            **{f"covariance-{name}": cc.effect_set(matrix, "a", "b", name) for name in ("lrt", "pivot", "pair")},
+            "covariance-orderings": cc.ordering_set(matrix),
+            "covariance-fit": cc.fit_equal_variance(matrix),
+            "categories": cc.effect_set(**sites, **pair, method="independence"),
+            "categories-parents": cc.invariant_parents(**sites, target="c", draws=99, rng=0),
+            "first-and-last": cc.effect_set(data, "a", "b", "all-orders", knowledge=known),
+            "scales": cc.effect_set(data, "a", "b", cc.BoundedVariances(3, {"a": 1, "b": 2, "c": 1})),
+            "orderings-independence": cc.ordering_set(data, "independence"),
+            "compare-later": cc.compare(data, "a", "b", LATER_METHODS),
+            "report": cc.report(data, "a", "b", time_limit=None),
+            "clusters-report": cc.report(**clustered, **pair, time_limit=None),
+            "what_if": cc.what_if(data, "a", "b"),
+            "what_if-all-orders": cc.what_if(data, "a", "b", "all-orders"),
+            "sensitivity": cc.sensitivity(data, "a", "b", ratios=[1, 2, np.inf]),
+        }
+
+
 if __name__ == "__main__":
-    print(*sorted(surface()), sep="\n")
+    print(*sorted(surface(cc.cmake_dir().parents[2] / "include" / "causalci")), sep="\n")
