@@ -32,6 +32,7 @@ _NAMES_BY_MODULE = {
     ),
     "common._message": ("Message", "Option"),
     "data._covariance": ("Covariance",),
+    "data._keywords": ("Keyword", "shared_keywords"),
     "data._knowledge": ("Knowledge",),
     "files._data_file": ("DataFile",),
     "files._read": ("read_table",),

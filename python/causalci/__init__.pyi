@@ -27,6 +27,8 @@ from causalci.common._errors import SearchLimitError as SearchLimitError
 from causalci.common._message import Message as Message
 from causalci.common._message import Option as Option
 from causalci.data._covariance import Covariance as Covariance
+from causalci.data._keywords import Keyword as Keyword
+from causalci.data._keywords import shared_keywords as shared_keywords
 from causalci.data._knowledge import Knowledge as Knowledge
 from causalci.files._data_file import DataFile as DataFile
 from causalci.files._read import read_table as read_table

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import Unpack
 
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import DataError, Error, OptionError
 from causalci.common._message import Option
-from causalci.common._types import Data, Label, Missing, Rng
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data, Label
+from causalci.data._keywords import AllKeywords
 from causalci.methods._base import Method
 from causalci.methods._registry import METHODS, MethodName, run_method, to_method
 from causalci.methods._request import to_positions
@@ -17,25 +18,13 @@ from causalci.results._comparison import Comparison
 from causalci.results._effect_set import EffectSet
 
 
-@documented
+@with_shared_keywords()
 def compare(
     data: Data,
     cause: Label,
     effect: Label,
     methods: Iterable[MethodName | Method] | None = None,
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[AllKeywords],
 ) -> Comparison:
     """Return each method's set for the total effect, with its assumption and whether the data contradict it.
 
@@ -67,22 +56,10 @@ def compare(
     >>> 0.8 in c["pivot"], c.contradicted["pivot"], c.contradicted["lingam"]
     (True, False, True)
     """
-    chosen, alpha = _by_name(methods), check_alpha(alpha)
+    chosen, alpha, rng = _by_name(methods), check_alpha(keywords["alpha"]), keywords["rng"]
     is_random = any(method.abilities.random for method in chosen.values())
     seed = to_seed(rng) if is_random or rng is not None else None
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    with open_context(data, keywords) as context:
         pair = labelled_pair(context, cause, effect)
         outcomes = {
             name: attempt(context.part(name, context.time_limit), pair, method, alpha, seed)

@@ -1,14 +1,14 @@
 """Confidence sets for effects, by any method."""
 
 from collections.abc import Iterable
-from typing import cast
+from typing import Unpack, cast
 
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import OptionError
 from causalci.common._message import Option
-from causalci.common._types import Correction, Data, Label, Missing, Rng
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Correction, Data, Label
+from causalci.data._keywords import AllKeywords
 from causalci.methods._base import Method
 from causalci.methods._registry import MethodName, run_method, to_method, to_method_for
 from causalci.results._bootstrap_sets import BootstrapSets
@@ -16,25 +16,13 @@ from causalci.results._effect_set import EffectSet
 from causalci.results._effect_sets import EffectSets
 
 
-@documented
+@with_shared_keywords()
 def effect_set(
     data: Data,
     cause: Label,
     effect: Label,
     method: MethodName | Method = "lrt",
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[AllKeywords],
 ) -> EffectSet:
     """Return a confidence set for the total effect of `cause` on `effect`, with the causal graph unknown.
 
@@ -66,42 +54,18 @@ def effect_set(
     >>> 0.8 in s, s.includes_zero
     (True, False)
     """
-    method, alpha = to_method(method), check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
-        return run_method(context, [(cause, effect)], method, alpha, None, rng).sets[0]
+    method, alpha = to_method(method), check_alpha(keywords["alpha"])
+    with open_context(data, keywords) as context:
+        return run_method(context, [(cause, effect)], method, alpha, None, keywords["rng"]).sets[0]
 
 
-@documented
+@with_shared_keywords()
 def effect_sets(
     data: Data,
     pairs: Iterable[tuple[Label, Label]] | None = None,
     method: MethodName | Method = "lrt",
     correction: Correction = None,
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[AllKeywords],
 ) -> EffectSets:
     """Return confidence sets for many total effects, from one shared search or fit.
 
@@ -133,42 +97,19 @@ def effect_sets(
     >>> len(t), t["water", "harvest"].significant
     (20, True)
     """
-    method, alpha = to_method(method), check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
-        return run_method(context, pairs, method, alpha, correction, rng)
+    method, alpha = to_method(method), check_alpha(keywords["alpha"])
+    with open_context(data, keywords) as context:
+        return run_method(context, pairs, method, alpha, correction, keywords["rng"])
 
 
-@documented
+@with_shared_keywords()
 def edge_sets(
     data: Data,
     method: MethodName | Method = "lingam",
     correction: Correction = "bonferroni",
     *,
     pairs: Iterable[tuple[Label, Label]] | None = None,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[AllKeywords],
 ) -> BootstrapSets:
     """Return bootstrap intervals for direct effects, and so which edges are significant.
 
@@ -206,18 +147,7 @@ def edge_sets(
         raise OptionError(
             Option("method"), f" {method.name!r} gives total effects only; use effect_sets, or 'lingam' here"
         )
-    method, alpha = to_method_for("direct effects", method, lambda able: able.resamples), check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    method = to_method_for("direct effects", method, lambda able: able.resamples)
+    alpha, rng = check_alpha(keywords["alpha"]), keywords["rng"]
+    with open_context(data, keywords) as context:
         return cast(BootstrapSets, run_method(context, pairs, method, alpha, correction, rng, kind="direct"))

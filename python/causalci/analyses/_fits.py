@@ -1,13 +1,13 @@
 """Single fitted models, with no statement of confidence."""
 
-from collections.abc import Iterable
+from typing import Unpack
 
-from causalci.analyses._shared import documented_with, open_context, refuse_cluster
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_number
 from causalci.common._errors import OptionError
 from causalci.common._message import Message, Option
-from causalci.common._types import Data, Label, Missing
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data, Label
+from causalci.data._keywords import CommonKeywords
 from causalci.data._table import Table
 from causalci.methods import _equal_variance
 from causalci.methods._almost_dag import AlmostDag, Solver
@@ -20,24 +20,19 @@ _PARAMETERS = """\
 cluster
     Not supported: a fit has no interval to widen, and its checks need independent rows.
 """
-_NO_CLUSTERS = "a fit has no interval to widen, and its checks need independent rows"
+_NO_CLUSTERS = Message(
+    Option("cluster"),
+    " cannot be honoured: a fit has no interval to widen, and its checks need independent rows; use one row from each "
+    "cluster",
+)
+_with_fit_keywords = with_shared_keywords(_PARAMETERS, honours=("knowledge",), refusals={"cluster": _NO_CLUSTERS})
 
 
-@documented_with(_PARAMETERS)
+@_with_fit_keywords
 def fit_equal_variance(
     data: Data,
     fixed_effect: tuple[Label, Label, float] | None = None,
-    *,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[CommonKeywords],
 ) -> Fit:
     """Return the maximum likelihood model under equal error variances: a complete DAG along the best order.
 
@@ -64,19 +59,7 @@ def fit_equal_variance(
     >>> float(fit.total_effects[fit.variables.index("water"), fit.variables.index("harvest")].round(9))
     0.5
     """
-    refuse_cluster(cluster, _NO_CLUSTERS)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    with open_context(data, keywords) as context:
         return _equal_variance.fit(context, _to_fixed_effect(fixed_effect, context.table))
 
 
@@ -90,23 +73,14 @@ def _to_fixed_effect(fixed_effect: object, table: Table) -> tuple[int, int, floa
     return table.index(cause, "cause"), table.index(effect, "effect"), check_number(Message(subject, "'s value"), value)
 
 
-@documented_with(_PARAMETERS)
+@_with_fit_keywords
 def fit_almost_dag(
     data: Data,
     epsilon: float = 1e-7,
     *,
     noise_variances: NumbersByColumn = None,
     solver: Solver = "newton",
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[CommonKeywords],
 ) -> Fit:
     """Fit a linear model whose graph is acyclic to within `epsilon`. Its weights have faint cycles by design.
 
@@ -139,38 +113,16 @@ def fit_almost_dag(
     (('a', 'b'), [[0.0, 0.0], [0.8, 0.0]])
     """
     method = AlmostDag(epsilon=epsilon, noise_variances=noise_variances, solver=solver)
-    refuse_cluster(cluster, _NO_CLUSTERS)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    with open_context(data, keywords) as context:
         return method._fit(context)
 
 
-@documented_with(_PARAMETERS)
+@_with_fit_keywords
 def fit_lingam(
     data: Data,
     measure: Measure = "pairwise",
     prune: bool = True,
-    *,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[CommonKeywords],
 ) -> Fit:
     """Fit a linear model with non-Gaussian errors by DirectLiNGAM.
 
@@ -201,18 +153,6 @@ def fit_lingam(
     (('a', 'b'), [[0.0, 0.0], [0.8, 0.0]])
     """
     method = LingamBootstrap(measure=measure, prune=prune)
-    refuse_cluster(cluster, _NO_CLUSTERS)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    with open_context(data, keywords) as context:
         check_keywords(method, context)
         return method._fit(context)

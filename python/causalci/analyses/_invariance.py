@@ -1,19 +1,19 @@
 """Invariant causal prediction for sequential data (Pfister, Bühlmann and Peters, 2019)."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from causalci._core import invariance as core
-from causalci.analyses._shared import documented_with, refuse_cluster
+from causalci.analyses._shared import with_shared_keywords
 from causalci.common._checks import check_flag, check_integer
-from causalci.common._errors import DataError, OptionError
-from causalci.common._message import Option, from_core
-from causalci.common._types import Data, Label, Missing, Rng
+from causalci.common._errors import DataError
+from causalci.common._message import Message, Option, from_core
+from causalci.common._types import Data, Label
 from causalci.data._covariance import Covariance
 from causalci.data._covariates import Term
-from causalci.data._knowledge import Knowledge
+from causalci.data._keywords import InvarianceKeywords, data_keywords
 from causalci.data._labels import to_label, to_labels
 from causalci.data._series import Series, prepare_series
 from causalci.files._open import open_data
@@ -50,7 +50,7 @@ environments
 regressor
     A scikit-learn-style regressor, for the nonlinear variant. A copy is fitted to each set.
 alpha
-    The level of the test.
+    The significance level of the test.
 adjust_for
     Covariates that are in the regression as well, without lags. They must not be effects of the target. Text
     and categories enter as an indicator for each level but the first.
@@ -61,9 +61,23 @@ missing
 knowledge
     Not supported: use `columns` to leave out variables that cannot be causes.
 """
+_REFUSALS = {
+    "cluster": Message(
+        Option("cluster"),
+        " cannot be honoured: the invariance tests need independent errors; use one row from each cluster",
+    ),
+    "knowledge": Message(
+        "the invariance tests take no ",
+        Option("knowledge"),
+        "; leave variables that cannot be causes out of ",
+        Option("columns", text="`columns`"),
+        ", and put known causes in ",
+        Option("adjust_for", text="`adjust_for`"),
+    ),
+}
 
 
-@documented_with(_PARAMETERS)
+@with_shared_keywords(_PARAMETERS, honours=(), refusals=_REFUSALS)
 def invariance_test(
     data: Data,
     target: Label,
@@ -81,18 +95,7 @@ def invariance_test(
     time: Label | None = None,
     environments: Label | None = None,
     regressor: Regressor | None = None,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[InvarianceKeywords],
 ) -> InvarianceTest:
     """Test whether the regression of `target` on `predictors` stays the same over time.
 
@@ -137,26 +140,16 @@ def invariance_test(
         resampling=resampling,
         standardize=standardize,
         regressor=regressor,
-        alpha=alpha,
+        alpha=keywords["alpha"],
     )
-    _refuse_unsupported(knowledge, cluster)
     series = prepare_series(
-        _open_rows(data),
-        time=time,
-        environments=environments,
-        lagged=settings.lagged,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        missing=missing,
+        _open_rows(data), time=time, environments=environments, lagged=settings.lagged, **data_keywords(keywords)
     )
     settings = settings.with_grid(grid, series)
-    table, seed = series.table, settings.seed_from(rng)
+    table, seed = series.table, settings.seed_from(keywords["rng"])
     position = table.index(target, "target")
     chosen = [table.index(label, "predictors") for label in to_labels(predictors)]
-    with Context(
-        table, threads=threads, memory_limit=memory_limit, time_limit=time_limit, progress=progress
-    ) as context:
+    with Context(table, **keywords) as context:
         report = core.test(table.values, position, chosen, context, settings.for_core(series, position, seed))
     tested = _to_set_test(report["set"], table.labels)
     return InvarianceTest(
@@ -170,7 +163,7 @@ def invariance_test(
     )
 
 
-@documented_with(_PARAMETERS)
+@with_shared_keywords(_PARAMETERS, honours=(), refusals=_REFUSALS)
 def invariant_parents(
     data: Data,
     target: Label,
@@ -191,18 +184,7 @@ def invariant_parents(
     max_size: int | None = None,
     preselect: bool | int | None = None,
     max_sets: int = 65536,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[InvarianceKeywords],
 ) -> InvariantParents:
     """Return the columns that every invariant set of predictors contains.
 
@@ -256,7 +238,7 @@ def invariant_parents(
         resampling=resampling,
         standardize=standardize,
         regressor=regressor,
-        alpha=alpha,
+        alpha=keywords["alpha"],
     )
     if isinstance(preselect, bool | np.bool_):
         preselect = _DEFAULT_PRESELECTION if preselect else None
@@ -266,23 +248,13 @@ def invariant_parents(
         "preselect": None if preselect is None else check_integer("preselect", preselect, least=1),
         "max_sets": check_integer("max_sets", max_sets, least=1),
     }
-    _refuse_unsupported(knowledge, cluster)
     series = prepare_series(
-        _open_rows(data),
-        time=time,
-        environments=environments,
-        lagged=settings.lagged,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        missing=missing,
+        _open_rows(data), time=time, environments=environments, lagged=settings.lagged, **data_keywords(keywords)
     )
     settings = settings.with_grid(grid, series)
-    table, seed = series.table, settings.seed_from(rng)
+    table, seed = series.table, settings.seed_from(keywords["rng"])
     position = table.index(target, "target")
-    with Context(
-        table, threads=threads, memory_limit=memory_limit, time_limit=time_limit, progress=progress
-    ) as context:
+    with Context(table, **keywords) as context:
         report = core.parents(table.values, position, context, settings.for_core(series, position, seed) | search)
     labels = table.labels
     sets = tuple(_to_set_test(entry, labels) for entry in report["sets"])
@@ -303,19 +275,6 @@ def invariant_parents(
         best_set=sets[report["best_set"]],
         details={"block_sizes": report["block_sizes"]},
     )
-
-
-def _refuse_unsupported(knowledge: Knowledge | None, cluster: Label | None) -> None:
-    refuse_cluster(cluster, "the invariance tests need independent errors")
-    if knowledge is not None:
-        raise OptionError(
-            "the invariance tests take no ",
-            Option("knowledge"),
-            "; leave variables that cannot be causes out of ",
-            Option("columns", text="`columns`"),
-            ", and put known causes in ",
-            Option("adjust_for", text="`adjust_for`"),
-        )
 
 
 def _open_rows(data: Data) -> Data:

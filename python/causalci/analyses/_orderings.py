@@ -1,32 +1,21 @@
 """The confidence set for the causal order."""
 
-from collections.abc import Iterable
+from typing import Unpack
 
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
-from causalci.common._types import Data, Label, Missing
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data
+from causalci.data._keywords import SetKeywords
 from causalci.methods._base import Method
 from causalci.methods._registry import MethodName, check_keywords, to_method_for
 from causalci.results._ordering_set import OrderingSet
 
 
-@documented
+@with_shared_keywords()
 def ordering_set(
     data: Data,
     method: MethodName | Method = "pivot",
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[SetKeywords],
 ) -> OrderingSet:
     """Return a confidence set for the causal order: any one true order is in it with probability 1 - alpha.
 
@@ -52,19 +41,8 @@ def ordering_set(
     >>> orders.may_precede("water", "harvest"), orders.may_precede("harvest", "water")
     (True, False)
     """
-    method, alpha = to_method_for("a set of orders", method, lambda able: able.orderings), check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    method = to_method_for("a set of orders", method, lambda able: able.orderings)
+    alpha = check_alpha(keywords["alpha"])
+    with open_context(data, keywords) as context:
         check_keywords(method, context)
         return method._ordering_set(context, alpha)

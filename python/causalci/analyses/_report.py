@@ -1,18 +1,18 @@
 """The front door: one effect, with what it rests on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from causalci.analyses._compare import labelled_pair
 from causalci.analyses._sensitivity import run_sensitivity
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.analyses._what_if import ask
 from causalci.common._checks import check_alpha
 from causalci.common._errors import Error
 from causalci.common._message import Message, Option
-from causalci.common._types import Data, Label, Missing
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data, Label
+from causalci.data._keywords import SetKeywords
 from causalci.methods._registry import run_method, to_method
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
@@ -24,23 +24,12 @@ _HEADLINE_SHARE = 0.4  # Of the time limit. Each later part has an equal share o
 _NO_TIME = Message("no time was left; raise ", Option("time_limit"))
 
 
-@documented
+@with_shared_keywords(defaults={"time_limit": 30.0})
 def report(
     data: Data,
     cause: Label,
     effect: Label,
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = 30.0,
-    progress: bool | None = None,
+    **keywords: Unpack[SetKeywords],
 ) -> Report:
     """Return a confidence set for the total effect that holds in any units, with what would change it.
 
@@ -75,20 +64,8 @@ def report(
     >>> 12 in r.headline, r.headline.includes_zero, r.ladder["pivot"].contradicted
     (True, False, True)
     """
-    alpha = check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    alpha = check_alpha(keywords["alpha"])
+    with open_context(data, keywords) as context:
         pair = labelled_pair(context, cause, effect)
         headline = _rung(_share(context, _HEADLINE, _HEADLINE_SHARE), _HEADLINE, pair, alpha)
         parts, skipped = _other_parts(context, pair, alpha)

@@ -1,13 +1,14 @@
 """How unequal the error variances must be to overturn a conclusion."""
 
 from collections.abc import Iterable
+from typing import Unpack
 
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import OptionError
 from causalci.common._message import Message, Option
-from causalci.common._types import Data, Label, Missing
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data, Label
+from causalci.data._keywords import SetKeywords
 from causalci.methods._bounded import BoundedVariances, check_ratio
 from causalci.methods._by_column import NumbersByColumn
 from causalci.methods._registry import check_keywords
@@ -16,25 +17,14 @@ from causalci.native._context import Context
 from causalci.results._sensitivity import Sensitivity
 
 
-@documented
+@with_shared_keywords()
 def sensitivity(
     data: Data,
     cause: Label,
     effect: Label,
     ratios: Iterable[float] | None = None,
     scales: NumbersByColumn = None,
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[SetKeywords],
 ) -> Sensitivity:
     """Return the `bounded` sets for one effect over a range of ratios, and the ratio at which 0 joins them.
 
@@ -72,20 +62,8 @@ def sensitivity(
     >>> [s.includes_zero for s in v.sets], 2 < v.breakdown_ratio < 3
     ([False, False, True], True)
     """
-    method, checked, alpha = BoundedVariances(scales=scales), _check_ratios(ratios), check_alpha(alpha)
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    method, checked, alpha = BoundedVariances(scales=scales), _check_ratios(ratios), check_alpha(keywords["alpha"])
+    with open_context(data, keywords) as context:
         return run_sensitivity(context, cause, effect, alpha, method, checked)
 
 

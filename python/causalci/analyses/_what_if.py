@@ -1,14 +1,14 @@
 """What one more piece of prior knowledge would do to a set."""
 
 import math
-from collections.abc import Iterable
+from typing import Unpack
 
 from causalci.analyses._compare import labelled_pair
-from causalci.analyses._shared import documented, open_context
+from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import OptionError, SearchLimitError
-from causalci.common._types import Data, Label, Missing, Rng
-from causalci.data._knowledge import Knowledge
+from causalci.common._types import Data, Label
+from causalci.data._keywords import AllKeywords
 from causalci.methods._base import Method
 from causalci.methods._registry import MethodName, check_keywords, run_method, to_method_for
 from causalci.native._context import Context, to_seed
@@ -19,25 +19,13 @@ from causalci.results._what_if import Question, WhatIf
 Answers = tuple[EffectSet, dict[tuple[int, int], EffectSet], list[int]]
 
 
-@documented
+@with_shared_keywords()
 def what_if(
     data: Data,
     cause: Label,
     effect: Label,
     method: MethodName | Method = "independence",
-    *,
-    alpha: float = 0.05,
-    columns: Iterable[Label] | None = None,
-    adjust_for: Iterable[Label] = (),
-    categorical: Iterable[Label] = (),
-    cluster: Label | None = None,
-    missing: Missing = "raise",
-    knowledge: Knowledge | None = None,
-    rng: Rng = None,
-    threads: int | None = None,
-    memory_limit: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
+    **keywords: Unpack[AllKeywords],
 ) -> WhatIf:
     """Return the set under either answer to each question about the order that the data leave open.
 
@@ -71,21 +59,9 @@ def what_if(
     (True, False)
     """
     method = to_method_for("what_if", method, lambda able: "knowledge" in able.keywords)
-    alpha = check_alpha(alpha)
+    alpha, rng = check_alpha(keywords["alpha"]), keywords["rng"]
     seed = to_seed(rng) if method.abilities.random or rng is not None else None
-    with open_context(
-        data,
-        columns=columns,
-        adjust_for=adjust_for,
-        categorical=categorical,
-        cluster=cluster,
-        missing=missing,
-        knowledge=knowledge,
-        threads=threads,
-        memory_limit=memory_limit,
-        time_limit=time_limit,
-        progress=progress,
-    ) as context:
+    with open_context(data, keywords) as context:
         return ask(context, labelled_pair(context, cause, effect), method, alpha, seed)
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from causalci import OptionError
+from causalci import OptionError, shared_keywords
 from causalci.cli._spelling import flag
 
 
@@ -67,6 +67,19 @@ COUNT = {"type": whole_number, "metavar": "N"}
 NAMES = {"action": "append", "metavar": "NAMES"}
 SWITCH = {"action": "store_true", "default": None}
 YES_OR_NO = {"action": argparse.BooleanOptionalAction}
+# By the `form` of a method's `Parameter`, or of a shared `Keyword`.
+FORMS: dict[str, dict[str, Any]] = {
+    "number": NUMBER,
+    "count": COUNT,
+    "flag": YES_OR_NO,
+    "choice": {"metavar": "NAME"},
+    "column": {"metavar": "NAME"},
+    "columns": NAMES,
+    "numbers by column": {"metavar": "LIST"},
+    "seed": {"type": _seed, "metavar": "N"},
+    "bytes": {"type": _size, "metavar": "SIZE"},
+    "seconds": {"type": number, "metavar": "SECONDS"},
+}
 
 INVARIANCE_OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "time": ({"metavar": "NAME"}, "a column of numbers or dates to sort by"),
@@ -113,30 +126,46 @@ def add_invariance(parser: argparse.ArgumentParser) -> None:
     _add_all(parser.add_argument_group("the search over sets"), SEARCH_OPTIONS)
 
 
-def add_shared(parser: argparse.ArgumentParser, *, knowledge: bool = True) -> None:
-    parser.add_argument("--alpha", type=number, metavar="X", help="the error rate; default: 0.05, for 95%% confidence")
-    parser.add_argument("--seed", type=_seed, metavar="N", help="makes a random method repeatable")
+def add_shared(parser: argparse.ArgumentParser, *, invariance: bool = False) -> None:
+    """Add a flag for each of the shared keywords, and those for output and for reading the file."""
+    keywords = shared_keywords(invariance=invariance)
+    parser.set_defaults(shared_keywords=keywords)
 
-    data: Any = parser.add_argument_group("columns and rows", "NAMES are separated by commas, in any letter case.")
+    def add(group: Any, name: str) -> None:
+        keyword = keywords[name]
+        settings = {"choices": keyword.choices} if keyword.choices else FORMS[keyword.form]
+        group.add_argument(keyword.flag, dest=name, help=keyword.about.replace("%", "%%"), **settings)
+
+    def add_subject(group: Any, subject: str) -> None:
+        for name, keyword in keywords.items():
+            if keyword.subject == subject and name not in ("columns", "knowledge"):  # These two are added by name.
+                add(group, name)
+
+    add_subject(parser, "inference")
+    data = parser.add_argument_group("columns and rows", "NAMES are separated by commas, in any letter case.")
     which = data.add_mutually_exclusive_group()
-    which.add_argument("--columns", action="append", metavar="NAMES", help="use only these")
+    add(which, "columns")
     which.add_argument("--exclude", action="append", metavar="NAMES", help="use all but these")
-    data.add_argument("--adjust-for", help="covariates, which must not be effects of the variables", **NAMES)
-    data.add_argument("--categorical", help="those of --adjust-for whose numbers are only labels", **NAMES)
-    data.add_argument("--cluster", metavar="NAME", help="rows that share this column's label may depend on each other")
-    data.add_argument("--missing", choices=("raise", "drop"), help="stop at a missing value, or drop its row")
+    add_subject(data, "data")
+    if not invariance:
+        _add_knowledge(parser.add_argument_group("prior knowledge", keywords["knowledge"].about))
+    _add_output(parser)
+    _add_reading(parser)
+    add_subject(parser.add_argument_group("resources"), "resources")
 
-    if knowledge:
-        known: Any = parser.add_argument_group("prior knowledge", "Each may be repeated. The guarantee needs it true.")
-        pair = {"nargs": 2, "action": "append", "metavar": ("A", "B")}
-        known.add_argument("--before", help="A comes before B", **pair)
-        known.add_argument("--first", help="these come before all the others", **NAMES)
-        known.add_argument("--last", help="these come after all the others", **NAMES)
-        known.add_argument("--tier", help="these come before the tiers given later", **NAMES)
-        known.add_argument("--ordering", help="a candidate order; one of the candidates is true", **NAMES)
-        known.add_argument("--graph", action="append", metavar="EDGES", help="a candidate graph, as in a:b,a:c")
-        known.add_argument("--forbidden", help="lingam: no direct edge from A to B", **pair)
 
+def _add_knowledge(known: Any) -> None:
+    pair = {"nargs": 2, "action": "append", "metavar": ("A", "B")}
+    known.add_argument("--before", help="A comes before B", **pair)
+    known.add_argument("--first", help="these come before all the others", **NAMES)
+    known.add_argument("--last", help="these come after all the others", **NAMES)
+    known.add_argument("--tier", help="these come before the tiers given later", **NAMES)
+    known.add_argument("--ordering", help="a candidate order; one of the candidates is true", **NAMES)
+    known.add_argument("--graph", action="append", metavar="EDGES", help="a candidate graph, as in a:b,a:c")
+    known.add_argument("--forbidden", help="lingam: no direct edge from A to B", **pair)
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     form = output.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="the whole result, as JSON")
@@ -144,14 +173,10 @@ def add_shared(parser: argparse.ArgumentParser, *, knowledge: bool = True) -> No
     output.add_argument("--out", metavar="PATH", help="write the result to a .txt, .csv, .json or .html file instead")
     output.add_argument("--plot", metavar="PATH", help="also save a figure (.png, .pdf or .svg)")
 
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("reading the file", "These are needed only where a message asks for them.")
     _add_all(reading, READER_OPTIONS)
     reading.add_argument(
         "--missing-value", action="append", metavar="TEXT", help="a code such as -999; may be repeated"
     )
-
-    machine = parser.add_argument_group("resources")
-    machine.add_argument("--threads", type=whole_number, metavar="N", help="default: every usable CPU")
-    machine.add_argument("--memory-limit", type=_size, metavar="SIZE", help="for the search, such as 8G; default: 2G")
-    machine.add_argument("--time-limit", type=number, metavar="SECONDS", help="past it, a wider set or a refusal")
-    machine.add_argument("--progress", action=argparse.BooleanOptionalAction, help="default: a bar on a terminal")

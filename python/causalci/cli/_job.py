@@ -39,13 +39,11 @@ class Job:
         }
 
     def shared(self, *, random: bool = True) -> dict[str, Any]:
-        """Return the keywords that every function takes."""
-        return {
-            **self.given(("alpha", "missing", "threads", "memory_limit", "time_limit", "progress")),
-            **self.labels("columns", "adjust_for", "categorical", "cluster"),
-            **({"rng": self.arguments.seed} if random else {}),
-            "knowledge": self._knowledge(),
-        }
+        """Return the shared keywords that were given."""
+        keywords = self.arguments.shared_keywords
+        given = self.given(name for name in keywords if random or name != "rng")
+        values = {name: self.names.read(keywords[name].form, value, flag(name)) for name, value in given.items()}
+        return values | {"knowledge": self._knowledge()}
 
     def _knowledge(self) -> Any:
         known, names = self.given(("before", "tier", "ordering", "graph", "forbidden", "first", "last")), self.names

@@ -9,15 +9,6 @@ from causalci.cli import _flags as flags
 from causalci.cli._names import Names
 from causalci.cli._spelling import flag
 
-_FORMS: dict[str, dict[str, Any]] = {
-    "number": flags.NUMBER,
-    "count": flags.COUNT,
-    "flag": flags.YES_OR_NO,
-    "choice": {"metavar": "NAME"},
-    "columns": flags.NAMES,
-    "numbers by column": {"metavar": "LIST"},
-}
-
 
 def method_names(able_to: str | None = None) -> list[str]:
     """Return the names of the methods, or of those with one of the `Abilities`."""
@@ -49,7 +40,7 @@ def add_method_options(parser: argparse.ArgumentParser, names: Sequence[str]) ->
     group = parser.add_argument_group("options of single methods")
     for parameter, owners in _owners(names).items():
         about = f"{', '.join(owners)}: {parameter.about}"
-        group.add_argument(flag(parameter.name), help=about, **_FORMS[parameter.form])
+        group.add_argument(flag(parameter.name), help=about, **flags.FORMS[parameter.form])
 
 
 def to_methods(arguments: argparse.Namespace, chosen: Sequence[str], subject: str, columns: Names) -> list[cc.Method]:
@@ -66,10 +57,7 @@ def to_methods(arguments: argparse.Namespace, chosen: Sequence[str], subject: st
                 f"{flag(parameter.name)} is an option of {' and '.join(owners)}, not of {', '.join(chosen)}; "
                 "leave it out, or choose that method"
             )
-        if parameter.form == "columns":
-            value = columns.several(value, flag(parameter.name))
-        elif parameter.form == "numbers by column":
-            value = columns.numbers(value, flag(parameter.name))
+        value = columns.read(parameter.form, value, flag(parameter.name))
         for name in options.keys() & owners:
             options[name][parameter.name] = value
     return [cc.available_methods()[name](**options[name]) for name in chosen]

@@ -1,8 +1,8 @@
 """Column names as people type them."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 from causalci import DataError, DataFile, OptionError
 
@@ -23,6 +23,15 @@ class Names:
     def _matches(self, text: str) -> list[Label]:
         exact = [label for label in self._labels if str(label) == text]
         return exact or [label for label in self._labels if _folded(label) == _folded(text)]
+
+    def read(self, form: str, value: Any, flag: str) -> Any:
+        """Return a flag's value, with labels for its names if its form has any."""
+        readers: dict[str, Callable[[Any, str], Any]] = {
+            "column": self.one,
+            "columns": self.several,
+            "numbers by column": self.numbers,
+        }
+        return readers[form](value, flag) if form in readers else value
 
     def one(self, text: str, flag: str) -> Label:
         matches = self._matches(text) or self._matches(text.strip())

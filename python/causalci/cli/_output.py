@@ -23,7 +23,7 @@ class Output:
         self._out = None if arguments.out in (None, "-") else _writable("--out", arguments.out, arguments.file)
         self._plot = None if arguments.plot is None else _writable("--plot", arguments.plot, arguments.file)
         self._kind = getattr(arguments, "plot_kind", None)
-        self._seed_was_given = arguments.seed is not None
+        self._seed_was_given = arguments.rng is not None
         self._form = self._choose_form("json" if arguments.json else "csv" if arguments.csv else None)
         if self._plot is None:
             if self._kind is not None:

@@ -293,4 +293,4 @@ def _add_parents(commands: Any) -> None:
     parser.add_argument("--predictors", action="append", metavar="NAMES", help="test only this one set; '' is empty")
     parser.add_argument("--plot-kind", choices=("coefficients", "pvalues", "residuals"), help="what --plot draws")
     flags.add_invariance(parser)
-    flags.add_shared(parser, knowledge=False)
+    flags.add_shared(parser, invariance=True)

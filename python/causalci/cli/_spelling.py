@@ -2,16 +2,17 @@
 
 import shlex
 
-from causalci import Error, Message, Option
+from causalci import Error, Message, Option, shared_keywords
 
-_RENAMED = {"rng": "seed", "missing_values": "missing-value", "pairs": "pair", "tiers": "tier", "graphs": "graph"}
+_SHARED = {name: keyword.flag for name, keyword in shared_keywords().items()}
+_RENAMED = {"missing_values": "missing-value", "pairs": "pair", "tiers": "tier", "graphs": "graph"}
 # Options that no single flag stands for.
 _PHRASES = {"knowledge": "the prior knowledge", "data": "the file", "regressor": "a regressor"}
 
 
 def flag(keyword: str) -> str:
     """Return the flag that stands for a keyword of the library."""
-    return "--" + _RENAMED.get(keyword, keyword).replace("_", "-")
+    return _SHARED.get(keyword) or "--" + _RENAMED.get(keyword, keyword).replace("_", "-")
 
 
 def spell(option: Option) -> str:

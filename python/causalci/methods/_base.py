@@ -25,7 +25,7 @@ class Abilities:
     corrections
         The values that `correction` may take.
     keywords
-        Which it honours of the shared keywords that not every method can. It refuses the others.
+        Which it honours of the `shared_keywords` that are not universal. It refuses the others.
     random
         It draws random numbers, and so depends on `rng`.
     profile

@@ -86,12 +86,13 @@ def check_keywords(method: Method, context: Context) -> None:
         )
     for keyword in context.optional_keywords:
         if keyword not in method.abilities.keywords:
-            able = ", ".join(repr(name) for name, kind in METHODS.items() if keyword in kind.abilities.keywords)
-            raise OptionError(
-                f"{method.name!r} cannot use ",
-                Option(keyword),
-                f"; leave it out, or ask for the effect by one of {able}",
-            )
+            raise OptionError(f"{method.name!r} cannot use ", Option(keyword), ask_another_method(keyword))
+
+
+def ask_another_method(keyword: str) -> str:
+    """Return the end of a refusal, which names the methods that honour the keyword."""
+    able = [repr(name) for name, kind in METHODS.items() if keyword in kind.abilities.keywords]
+    return f"; leave it out, or ask for the effect by {'one of ' if len(able) > 1 else ''}{', '.join(able)}"
 
 
 def run_method(

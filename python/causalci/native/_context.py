@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from types import TracebackType
-from typing import Any, Self, cast
+from typing import Any, Self, Unpack, cast
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from causalci.common._diagnostic import Diagnostic, DiagnosticKind, issue
 from causalci.common._errors import OptionError
 from causalci.common._message import Message, Option, from_core
 from causalci.common._types import Label, Rng
+from causalci.data._keywords import KEYWORDS, AllKeywords, needing_support
 from causalci.data._knowledge import Knowledge
+from causalci.data._labels import to_label
 from causalci.data._table import Table
 from causalci.native._progress import ProgressBar
 
@@ -24,19 +26,12 @@ from causalci.native._progress import ProgressBar
 class Context:
     """One call's table and settings. The bindings read its attributes; leaving a `with` block closes its bar."""
 
-    def __init__(
-        self,
-        table: Table,
-        *,
-        knowledge: Knowledge | None = None,
-        threads: int | None = None,
-        memory_limit: int | None = None,
-        time_limit: float | None = None,
-        progress: bool | None = None,
-    ) -> None:
+    def __init__(self, table: Table, **keywords: Unpack[AllKeywords]) -> None:
+        knowledge, threads, progress = keywords.get("knowledge"), keywords.get("threads"), keywords.get("progress")
         if not isinstance(knowledge, Knowledge | None):
             raise OptionError(Option("knowledge"), f" must be a causalci.Knowledge, but is {knowledge!r}")
         self.table = table
+        self._keywords: dict[str, Any] = dict(keywords)
         self.adjust_for = table.covariates
         # The core numbers the variables first, and then the columns of `adjust_for`.
         self.names = [*map(repr, table.labels), *map(str, table.covariate_terms)]
@@ -45,8 +40,8 @@ class Context:
         self.knowledge = knowledge and knowledge._translated(lambda label: table.index(label, "knowledge"))
         self.cluster: list[int] = [] if table.clusters is None else table.clusters.codes.tolist()
         self.threads = 0 if threads is None else check_integer("threads", threads, least=1)
-        self.memory_limit = to_bytes(memory_limit)
-        self.time_limit = to_seconds(time_limit)
+        self.memory_limit = to_bytes(keywords.get("memory_limit"))
+        self.time_limit = to_seconds(keywords.get("time_limit"))
         self._started = time.monotonic()
         self._quiet = False
         self.stage = ""  # What the progress bar names.
@@ -90,8 +85,8 @@ class Context:
     @property
     def optional_keywords(self) -> list[str]:
         """Those that were given of the shared keywords that not every method can honour."""
-        given = {"knowledge": self.knowledge and any(self.knowledge.values()), "cluster": self.table.clusters}
-        return [keyword for keyword, value in given.items() if value]
+        says_something = self.knowledge and any(self.knowledge.values())
+        return needing_support(self._keywords | {"knowledge": self.knowledge if says_something else None})
 
     def report(self, fraction: float) -> None:
         """Show how far the work is, if a bar is wanted."""
@@ -120,7 +115,6 @@ class Context:
         table, found, stated = self.table, tuple(diagnostics), self.stated_knowledge
         if found and not self._quiet:  # A warnings filter in its place would affect other threads.
             issue(found)
-        design = {"categorical": table.categorical or None, "cluster": table.cluster_label}
         return {
             "variables": table.labels,
             "n": table.n,
@@ -130,11 +124,20 @@ class Context:
                 **options,
                 "adjust_for": table.covariate_labels,
                 "knowledge": stated and stated._translated(lambda label: label),
-                **{keyword: value for keyword, value in design.items() if value is not None},
+                **self._design(),
             },
             "seed": seed,
             **with_diagnostics(table.notes + found),
         }
+
+    def _design(self) -> dict[str, Any]:
+        """Return the options that a result records only where they are used."""
+        design: dict[str, Any] = {"categorical": categorical} if (categorical := self.table.categorical) else {}
+        for name in needing_support(self._keywords):
+            if name != "knowledge":
+                value = self._keywords[name]
+                design[name] = to_label(value) if KEYWORDS[name].form == "column" else value
+        return design
 
 
 def with_diagnostics(diagnostics: tuple[Diagnostic, ...]) -> dict[str, Any]:

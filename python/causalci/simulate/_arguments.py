@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from causalci.analyses._shared import documented_with
+from causalci.analyses._docstrings import documented_with
 from causalci.common._checks import check_integer, check_number
 from causalci.common._errors import OptionError
 from causalci.common._types import FloatArray, Rng

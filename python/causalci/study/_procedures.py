@@ -11,14 +11,15 @@ import numpy as np
 import causalci
 from causalci.common._checks import check_choice, suggest
 from causalci.common._errors import OptionError
+from causalci.data._keywords import KEYWORDS
 from causalci.data._knowledge import Knowledge
 from causalci.methods._registry import METHODS
 from causalci.simulate import Sample
 
 Call = Callable[[Sample, int], Any]
 
-_SHARED = ("knowledge", "memory_limit", "time_limit", "columns", "adjust_for", "categorical", "cluster")
 _SET_BY_STUDY = ("data", "target", "predictors", "alpha", "rng", "threads", "progress")
+_SHARED = tuple(name for name in KEYWORDS if name not in _SET_BY_STUDY)
 
 
 def check_keywords(
@@ -89,7 +90,7 @@ def own_call(where: str, function: Callable[..., Any], options: dict[str, Any], 
 
 
 def reread(result: Any, alpha: float, correction: str | None) -> Any:
-    """Return a family of bootstrap intervals as another level or correction reads the same replicates."""
+    """Return a family of bootstrap intervals as another alpha or correction reads the same replicates."""
     changes: dict[str, Any] = {"alpha": alpha, "correction": None if correction == "none" else correction}
     lows, highs = causalci.simultaneous_intervals(result.replicates, **changes)
     sets = tuple(
