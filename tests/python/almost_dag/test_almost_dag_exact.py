@@ -1,6 +1,7 @@
 """The almost-DAG fit and its standard errors, against stored values, dense formulas and finite differences."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -64,18 +65,31 @@ def central_differences(function, point, step=1e-6):
     return np.array([function(point + e) - function(point - e) for e in step * np.eye(len(point))]) / (2 * step)
 
 
+def complex_steps(function, point, step=1e-30):
+    """Derivatives with no subtraction, and so with no loss of digits."""
+    return np.array([function(point + 1j * e).imag for e in step * np.eye(len(point))]) / step
+
+
+def series_exponential(matrix):
+    """With no negative entry nothing cancels, so even the tiny entries are exact. Those of `linalg.expm` are not."""
+    return sum(np.linalg.matrix_power(matrix, k) / float(math.factorial(k)) for k in range(40))
+
+
 def dense_standard_errors(data, weights, variances, pair, scores, *, idle=False):
-    """The paper's and the sandwich's, from Kronecker products and numerical derivatives."""
+    """The paper's and the sandwich's, from Kronecker products and numerical derivatives.
+
+    The multiplier, which is large where epsilon is small, magnifies any error in the derivative of `normal`.
+    """
     (n, d), rows = data.shape, data - data.mean(axis=0)
     cov, free = rows.T @ rows / n, ~np.eye(d, dtype=bool).ravel()
 
     def matrix(theta):
-        flat = np.zeros(d * d)
+        flat = np.zeros(d * d, theta.dtype)
         flat[free] = theta
         return flat.reshape(d, d)
 
     def normal(theta):
-        return (2 * matrix(theta) * linalg.expm(matrix(theta) ** 2).T).ravel()[free]
+        return (2 * matrix(theta) * series_exponential(matrix(theta) ** 2).T).ravel()[free]
 
     theta, to_residuals = weights.ravel()[free], (weights - np.eye(d)) / variances
     if scores == "empirical":
@@ -84,13 +98,13 @@ def dense_standard_errors(data, weights, variances, pair, scores, *, idle=False)
         fourth = np.einsum("ik,qo->iqko", cov, cov) + np.einsum("io,qk->iqko", cov, cov)
         spread = np.einsum("iqko,qj,ol->ijkl", fourth, to_residuals, to_residuals).reshape(d * d, -1)
     spread, hessian = spread[np.ix_(free, free)], np.kron(cov, np.diag(1 / variances))[np.ix_(free, free)]
-    g, q = central_differences(lambda t: effect_of(matrix(t), *pair), theta), normal(theta)
+    g, q = complex_steps(lambda t: effect_of(matrix(t), *pair), theta), normal(theta)
 
     directions = [np.linalg.solve(hessian, g)] * 2
     if not idle:
         multiplier = -(cov @ to_residuals).ravel()[free] @ q / (q @ q)
         tangent = linalg.null_space(q[None])
-        curved = tangent.T @ (hessian + multiplier * central_differences(normal, theta)) @ tangent
+        curved = tangent.T @ (hessian + multiplier * complex_steps(normal, theta)) @ tangent
         directions = [tangent @ tangent.T @ directions[0], tangent @ np.linalg.solve(curved, tangent.T @ g)]
     return [np.sqrt(u @ spread @ u / n) for u in directions]
 
@@ -108,8 +122,8 @@ def test_both_forms_match_the_dense_formulas_for_every_pair(scores, epsilon, dev
         pair = s.cause, s.effect
         paper, sandwich = dense_standard_errors(data, fit.weights, variances, pair, scores, idle=idle)
         assert s.estimate == pytest.approx(effect_of(fit.weights, *pair), abs=1e-12)
-        assert s.details["paper_standard_error"] == pytest.approx(paper, rel=1e-6)
-        assert s.details["sandwich_standard_error"] == pytest.approx(sandwich, rel=1e-5)
+        assert s.details["paper_standard_error"] == pytest.approx(paper, rel=1e-10)
+        assert s.details["sandwich_standard_error"] == pytest.approx(sandwich, rel=1e-6)
 
 
 @pytest.mark.parametrize("weights", [CALIBRATION, COLLIDER], ids=["calibration", "collider"])
