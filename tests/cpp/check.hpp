@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::test {
 

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <limits>
 
-#include "almost_dag/algebra.hpp"
 #include "almost_dag/kkt_system.hpp"
 #include "almost_dag/solvers.hpp"
 #include "causalci/almost_dag.hpp"
 #include "causalci/least_squares.hpp"
 #include "check.hpp"
-#include "numeric/moments.hpp"
+#include "numeric/products.hpp"
+#include "sample/moments.hpp"
 #include "samples.hpp"
 
 namespace causalci::test::almost_dag {
@@ -47,7 +47,7 @@ TEST(tiled_product_matches_the_plain_one_for_every_shape) {
   for (const int rows : {1, 3, 4, 7, 12, 13, 16, 21, 35}) {
     for (const int cols : {1, 4, 5, 11}) {
       const MatrixXd left = noise(rows, 6, 1), right = noise(6, cols, 2);
-      CHECK_NEAR((product(left, right) - left.lazyProduct(right)).norm(), 0, 1e-13);
+      CHECK_NEAR((detail::product(left, right) - left.lazyProduct(right)).norm(), 0, 1e-13);
     }
   }
 }
@@ -75,8 +75,8 @@ TEST(gradients_and_hessian_match_finite_differences) {
   const MatrixXd weights = 0.6 * hollow_noise(6, 1), direction = hollow_noise(6, 2);
   const Point point = problem.evaluate(weights);
   const Point up = problem.evaluate(weights + step * direction), down = problem.evaluate(weights - step * direction);
-  CHECK_NEAR((up.loss - down.loss) / (2 * step) / inner(point.gradient, direction), 1, 1e-7);
-  CHECK_NEAR((up.h - down.h) / (2 * step) / inner(point.normal, direction), 1, 1e-7);
+  CHECK_NEAR((up.loss - down.loss) / (2 * step) / detail::inner(point.gradient, direction), 1, 1e-7);
+  CHECK_NEAR((up.h - down.h) / (2 * step) / detail::inner(point.normal, direction), 1, 1e-7);
   const MatrixXd expected = (up.gradient - down.gradient + multiplier * (up.normal - down.normal)) / (2 * step);
   const MatrixXd actual = KktSystem(problem, point, multiplier, fixture.ridges, 1e-8).hessian_times(direction);
   CHECK_NEAR((actual - expected).norm() / expected.norm(), 0, 1e-7);

@@ -34,12 +34,12 @@ Eigen::MatrixXd spelled_out_resample(const Eigen::MatrixXd& data, std::uint64_t 
   return rows;
 }
 
-std::vector<detail::SimdLevel> simd_levels_here() {
-  std::vector<detail::SimdLevel> levels;
-  for (int level = 0; level <= static_cast<int>(detail::simd_level()); ++level) {
-    levels.push_back(static_cast<detail::SimdLevel>(level));
+std::vector<detail::InstructionSet> instruction_sets_here() {
+  std::vector<detail::InstructionSet> all;
+  for (int instructions = 0; instructions <= static_cast<int>(detail::instruction_set()); ++instructions) {
+    all.push_back(static_cast<detail::InstructionSet>(instructions));
   }
-  return levels;
+  return all;
 }
 
 // The first resample of two columns, both as the library holds it and row by row.
@@ -63,8 +63,9 @@ struct TwoResampledColumns {
     }
   }
 
-  double kernel_variance(const detail::LingamResiduals& residuals, detail::SimdLevel level, Eigen::Index held_rows) {
-    detail::KernelFactor first(level, held_rows), second(level, held_rows);
+  double kernel_variance(const detail::LingamResiduals& residuals, detail::InstructionSet instructions,
+                         Eigen::Index held_rows) {
+    detail::KernelFactor first(instructions, held_rows), second(instructions, held_rows);
     first.factorise(residuals.column(0), draw.sample, monitor);
     second.factorise(residuals.column(1), draw.sample, monitor);
     return first.generalised_variance(second, draw.sample, monitor);
@@ -80,7 +81,7 @@ TEST(fast_exp2_is_accurate_and_never_subnormal) {
   CHECK(detail::fast_exp2(-1e300) == 0x1p-200);
 }
 
-TEST(negentropy_matches_its_formula_at_every_simd_level) {
+TEST(negentropy_matches_its_formula_at_every_instruction_set) {
   for (const int rows : {9, 100, 5003}) {
     TwoResampledColumns columns(rows);
     const detail::LingamResiduals residuals(columns.draw.sample, columns.monitor);
@@ -89,14 +90,14 @@ TEST(negentropy_matches_its_formula_at_every_simd_level) {
       even += std::log(std::cosh(u)) / rows;
       odd += u * std::exp(-u * u / 2) / rows;
     }
-    for (const detail::SimdLevel level : simd_levels_here()) {
-      CHECK_NEAR(detail::negentropy(residuals.column(1), columns.draw.sample, level),
+    for (const detail::InstructionSet instructions : instruction_sets_here()) {
+      CHECK_NEAR(detail::negentropy(residuals.column(1), columns.draw.sample, instructions),
                  79.047 * even * even + 7.4129 * odd * odd, 1e-12);
     }
   }
 }
 
-TEST(kernel_variance_matches_dense_matrices_at_every_simd_level) {
+TEST(kernel_variance_matches_dense_matrices_at_every_instruction_set) {
   const int rows = 90;
   TwoResampledColumns columns(rows);
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(rows, rows), centring = identity.array() - 1.0 / rows;
@@ -114,9 +115,9 @@ TEST(kernel_variance_matches_dense_matrices_at_every_simd_level) {
   const double expected = -0.5 * std::log(product.determinant());
 
   const detail::LingamResiduals residuals(columns.draw.sample, columns.monitor);
-  for (const detail::SimdLevel level : simd_levels_here()) {
+  for (const detail::InstructionSet instructions : instruction_sets_here()) {
     for (const Eigen::Index held_rows : {0, 1000}) {
-      CHECK_NEAR(columns.kernel_variance(residuals, level, held_rows), expected, 1e-4 * expected);
+      CHECK_NEAR(columns.kernel_variance(residuals, instructions, held_rows), expected, 1e-4 * expected);
     }
   }
 }
@@ -124,8 +125,8 @@ TEST(kernel_variance_matches_dense_matrices_at_every_simd_level) {
 TEST(kernel_variance_is_the_same_on_a_grid_as_at_the_rows) {
   TwoResampledColumns columns(40'001);
   const detail::LingamResiduals residuals(columns.draw.sample, columns.monitor);
-  const double whole = columns.kernel_variance(residuals, detail::simd_level(), 50'000);
-  CHECK_NEAR(columns.kernel_variance(residuals, detail::simd_level(), 0), whole, 1e-4 * whole);
+  const double whole = columns.kernel_variance(residuals, detail::instruction_set(), 50'000);
+  CHECK_NEAR(columns.kernel_variance(residuals, detail::instruction_set(), 0), whole, 1e-4 * whole);
 }
 
 // Columns 0 and 1 of `all` are covariates.

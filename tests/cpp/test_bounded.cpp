@@ -6,7 +6,7 @@
 #include "bounded/critical.hpp"
 #include "causalci/bounded.hpp"
 #include "check.hpp"
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 #include "samples.hpp"
 
 namespace causalci::test {
@@ -23,9 +23,10 @@ bool holds_set(const BoundedEffectSet& outer, const BoundedEffectSet& inner) {
 
 // Two windows share a point if the log of an F statistic is within the sum of their half-widths.
 TEST(two_windows_have_the_level_of_an_f_test) {
-  for (const int freedom : {2, 9, 199, 201, 3000}) {
+  for (const int degrees_of_freedom : {2, 9, 199, 201, 3000}) {
     for (const double alpha : {0.5, 0.01, 1e-9}) {
-      const double c = detail::window_critical_value(freedom, 2, alpha), first = freedom, second = freedom - 1;
+      const double c = detail::window_critical_value(degrees_of_freedom, 2, alpha), first = degrees_of_freedom,
+                   second = degrees_of_freedom - 1;
       const double limit = std::exp(c * (std::sqrt(2 / first) + std::sqrt(2 / second)));
       CHECK_NEAR((detail::f_tail(limit, first, second) + detail::f_tail(limit, second, first)) / alpha, 1, 1e-4);
     }
@@ -42,7 +43,7 @@ TEST(the_classical_hull_holds_every_adjustment_set) {
     const CommonOptions options;
     detail::Monitor monitor(options);
     const detail::Moments moments = detail::compute_moments(sample_dag(8, 40, 0.5, 0.4, seed), options, monitor);
-    detail::ClassicalHull hull(moments.factor, moments.freedom(), 1e-10, 0.05);
+    detail::ClassicalHull hull(moments.factor, moments.degrees_of_freedom(), 1e-10, 0.05);
     const Pair pair{2, 6};
     detail::AdjustmentRange range;
     range.required.insert(seed % 2 == 0 ? 0 : 7);
@@ -60,9 +61,9 @@ TEST(the_classical_hull_holds_every_adjustment_set) {
       const int x = static_cast<int>(columns.size());
       columns.insert(columns.end(), {pair.cause, pair.effect});
       const Eigen::MatrixXd factor = detail::reorder_factor(moments.factor, columns);
-      const double freedom = 40 - 2 - x, slope = factor(x, x + 1) / factor(x, x);
-      const double half =
-          detail::student_critical(0.025, freedom) * factor(x + 1, x + 1) / factor(x, x) / std::sqrt(freedom);
+      const double degrees_of_freedom = 40 - 2 - x, slope = factor(x, x + 1) / factor(x, x);
+      const double half = detail::student_critical(0.025, degrees_of_freedom) * factor(x + 1, x + 1) / factor(x, x) /
+                          std::sqrt(degrees_of_freedom);
       CHECK(bound.low <= slope - half && slope + half <= bound.high);
       CHECK_NEAR(hull.bound(pair, one).high, slope + half, 1e-10);
     }

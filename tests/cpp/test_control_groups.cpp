@@ -6,7 +6,7 @@
 #include <string>
 
 #include "check.hpp"
-#include "numeric/control_groups.hpp"
+#include "runtime/control_groups.hpp"
 
 namespace causalci::test {
 namespace {

@@ -7,8 +7,8 @@
 #include "equal_variance/likelihood_union.hpp"
 #include "equal_variance/linear_bound.hpp"
 #include "equal_variance/step_problem.hpp"
-#include "numeric/moments.hpp"
 #include "orderings/count.hpp"
+#include "sample/moments.hpp"
 #include "samples.hpp"
 
 namespace causalci::test {

@@ -3,7 +3,7 @@
 
 #include "causalci/causalci.hpp"
 #include "check.hpp"
-#include "numeric/design_effect.hpp"
+#include "sample/design_effect.hpp"
 #include "samples.hpp"
 
 namespace causalci::test {

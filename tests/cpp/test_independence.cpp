@@ -1,19 +1,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "adjustment/robust_bounds.hpp"
 #include "adjustment/robust_job.hpp"
 #include "adjustment/robust_slopes.hpp"
 #include "causalci/all_orders.hpp"
 #include "causalci/independence.hpp"
 #include "check.hpp"
-#include "independence/path_search.hpp"
-#include "numeric/residual_tests.hpp"
 #include "samples.hpp"
+#include "step_tests/residual_tests.hpp"
 
 namespace causalci::test {
 namespace {
-
-using detail::Verdict;
 
 // A chain in column order, with skewed errors.
 Eigen::MatrixXd skewed_chain(int variables, int rows, double weight, std::uint64_t seed) {
@@ -41,15 +39,15 @@ TEST(pair_test_agrees_on_every_instruction_set) {
   data.rowwise() -= data.colwise().mean();
   data.col(0) *= std::sqrt(203.0) / data.col(0).norm();
   const detail::Clusters none;
-  const auto pvalue = [&](detail::SimdLevel level) {
-    detail::PairTest test(data.rows(), none, level);
+  const auto pvalue = [&](detail::InstructionSet instructions) {
+    detail::PairTest test(data.rows(), none, instructions);
     test.set_earlier(data.col(0).data());
     return test.pvalue(data.col(1).data(), 0.1, 1.1);
   };
-  const double plain = pvalue(detail::SimdLevel::plain);
+  const double plain = pvalue(detail::InstructionSet::plain);
   CHECK(plain > 0 && plain < 1);
-  CHECK_NEAR(pvalue(std::min(detail::SimdLevel::avx2, detail::simd_level())) / plain, 1, 1e-10);
-  CHECK_NEAR(pvalue(detail::simd_level()) / plain, 1, 1e-10);
+  CHECK_NEAR(pvalue(std::min(detail::InstructionSet::avx2, detail::instruction_set())) / plain, 1, 1e-10);
+  CHECK_NEAR(pvalue(detail::instruction_set()) / plain, 1, 1e-10);
 }
 
 TEST(robust_bounds_hold_every_set_of_their_range) {
@@ -72,47 +70,11 @@ TEST(robust_bounds_hold_every_set_of_their_range) {
         for (const detail::SlopeBound& bound : {own, coarse}) {
           CHECK(std::abs(slope.estimate - bound.slope.estimate) <= bound.radius);
           CHECK(slope.standard_error <= bound.slope.standard_error);
-          CHECK(slope.freedom >= bound.slope.freedom);
+          CHECK(slope.degrees_of_freedom >= bound.slope.degrees_of_freedom);
         }
       }
     }
   }
-}
-
-TEST(path_search_agrees_with_a_table_of_all_sets) {
-  constexpr int variables = 6, full = (1 << variables) - 1;
-  const Eigen::MatrixXd data = skewed_chain(variables, 64, 0.3, 4);
-  const RobustOptions options;
-  detail::RobustJob job(data, options);
-  detail::StepTests all_tests(job.sample, job.limit);
-  std::vector<std::size_t> counts;
-  const double best = independence_set(data, 0, 1).best_level.value_or(0);
-  CHECK(best > 0);
-  for (const double threshold : {best / 1000, best / 10, best}) {
-    const auto passes = [&](int set, int v) {
-      const detail::Step step{set_of_bits(set), v};
-      return (set >> v & 1) == 0 && all_tests.test({&step, 1}, threshold).front().reaches(threshold) == Verdict::yes;
-    };
-    std::vector<bool> reached(full + 1), finishes(full + 1);
-    reached.front() = finishes.back() = true;
-    for (int set = 0; set <= full; ++set) {
-      for (int v = 0; v < variables; ++v) {
-        if (reached[set] && passes(set, v)) reached[set | 1 << v] = true;
-        if (passes(full - set, v) && finishes[(full - set) | 1 << v]) finishes[full - set] = true;
-      }
-    }
-    detail::PathSearch search(all_tests, job.admissible.front(), threshold);
-    counts.push_back(0);
-    for (int set = full; set >= 0; --set) {
-      for (int v = 0; v < variables; ++v) {
-        if ((set >> v & 1) != 0) continue;
-        const bool expected = reached[set] && passes(set, v) && finishes[set | 1 << v];
-        CHECK(search.has_step({set_of_bits(set), v}) == (expected ? Verdict::yes : Verdict::no));
-        counts.back() += expected ? 1 : 0;
-      }
-    }
-  }
-  CHECK(counts.front() > counts.back() && counts.back() > 0);
 }
 
 TEST(every_work_limit_gives_an_outer_set_whatever_the_threads) {

@@ -3,7 +3,7 @@
 
 #include "check.hpp"
 #include "numeric/distributions.hpp"
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 #include "samples.hpp"
 
 namespace causalci::test {
@@ -67,10 +67,13 @@ TEST(critical_values_match_reference_values) {
 }
 
 TEST(critical_values_invert_their_tails) {
-  for (const double freedom : {1.0, 2.0, 7.0, 256.0, 5000.0}) {
+  for (const double degrees_of_freedom : {1.0, 2.0, 7.0, 256.0, 5000.0}) {
     for (const double tail : {1e-100, 1e-12, 0.01, 0.4, 0.999}) {
-      CHECK_NEAR(detail::chi_square_tail(detail::chi_square_critical(tail, freedom), freedom) / tail, 1, 1e-8);
-      CHECK_NEAR(detail::student_tail(detail::student_critical(tail, freedom), freedom) / tail, 1, 1e-8);
+      CHECK_NEAR(
+          detail::chi_square_tail(detail::chi_square_critical(tail, degrees_of_freedom), degrees_of_freedom) / tail, 1,
+          1e-8);
+      CHECK_NEAR(detail::student_tail(detail::student_critical(tail, degrees_of_freedom), degrees_of_freedom) / tail, 1,
+                 1e-8);
     }
   }
 }

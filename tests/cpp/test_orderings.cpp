@@ -5,9 +5,9 @@
 #include "check.hpp"
 #include "numeric/distributions.hpp"
 #include "numeric/imbalance.hpp"
-#include "numeric/moments.hpp"
 #include "orderings/search.hpp"
 #include "orderings/survey.hpp"
+#include "sample/moments.hpp"
 #include "samples.hpp"
 
 namespace causalci::test {
@@ -125,11 +125,11 @@ TEST(contradictory_knowledge_names_the_cycle) {
 
 // For two variables, W exceeds w when the ratio of the chi-squares leaves (1 / x, x), with x + 1 / x = 4 exp(2w) - 2.
 TEST(imbalance_of_two_variables_matches_the_f_distribution) {
-  for (const int freedom : {2, 3, 19, 999, 99999}) {
-    const detail::ImbalanceLaw law(freedom, 2);
+  for (const int degrees_of_freedom : {2, 3, 19, 999, 99999}) {
+    const detail::ImbalanceLaw law(degrees_of_freedom, 2);
     for (const double probability : {0.9999, 0.5, 0.05, 1e-3, 1e-12}) {
       const double x = std::exp(std::acosh(2 * std::exp(2 * law.critical(probability)) - 1));
-      const double first = freedom, second = freedom - 1;
+      const double first = degrees_of_freedom, second = degrees_of_freedom - 1;
       const double tail =
           detail::f_tail(x * second / first, first, second) + detail::f_tail(x * first / second, second, first);
       CHECK_NEAR(tail / probability, 1, 1e-6);
@@ -138,15 +138,15 @@ TEST(imbalance_of_two_variables_matches_the_f_distribution) {
 }
 
 TEST(imbalance_of_many_variables_matches_simulation) {
-  for (const auto& [freedom, size] : {std::pair{6, 6}, {19, 6}, {999, 12}, {70, 60}}) {
+  for (const auto& [degrees_of_freedom, size] : {std::pair{6, 6}, {19, 6}, {999, 12}, {70, 60}}) {
     detail::RandomStream random(5, size);
-    const double critical = detail::ImbalanceLaw(freedom, size).critical(0.2);
+    const double critical = detail::ImbalanceLaw(degrees_of_freedom, size).critical(0.2);
     constexpr int draws = 10000;
     double exceeded = 0;
     for (int draw = 0; draw < draws; ++draw) {
       double mean = 0, mean_log = 0;
       for (int k = 0; k < size; ++k) {
-        const double value = random.chi_square(freedom - k);
+        const double value = random.chi_square(degrees_of_freedom - k);
         mean += value / size;
         mean_log += std::log(value) / size;
       }

@@ -10,6 +10,7 @@
 #include "causalci/evidence.hpp"
 #include "causalci/export.hpp"
 #include "causalci/options.hpp"
+#include "causalci/ordering_count.hpp"
 
 namespace causalci {
 
@@ -27,12 +28,6 @@ struct OrderingSet {
   std::vector<std::string> warnings;           // The diagnostics' messages.
   Evidence evidence;                           // For contains and count_orderings.
   std::vector<Diagnostic> diagnostics;         // The warnings as data, in the same order.
-};
-
-// Bounds in decimal digits, since 21! passes 64 bits. They are equal when the count is exact.
-struct OrderingCount {
-  std::string at_least;  // The set has this many orderings, or more.
-  std::string at_most;   // And no more than this many.
 };
 
 CAUSALCI_API OrderingSet ordering_set(MatrixView data, const OrderingOptions& options = {});

@@ -35,9 +35,9 @@ struct RobustSet {
   double estimate = 0;  // The effect along the preferred order; NaN if there is none.
   double alpha = 0;     // This set's own error rate.
   bool exact = true;    // False if a limit made this an outer set: wider than its definition, never narrower.
-  // For independence only: the level of the best order that was found. Below 0.05, every admissible order counts.
+  // For independence only: the p-value of the best order that was found. Below 0.05, every admissible order counts.
   std::optional<double> best_level;
-  // No admissible order has a higher level than this. It equals best_level unless the search for it was cut short.
+  // No admissible order has a higher p-value than this. It equals best_level unless the search for it was cut short.
   std::optional<double> best_level_at_most;
   // For independence only: discrete columns that the set takes to have no cause, which the tests cannot check.
   std::vector<int> assumed_sources;

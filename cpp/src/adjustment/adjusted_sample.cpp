@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "adjustment/eliminations.hpp"
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -47,9 +47,10 @@ PaddedColumn less_mean_of_others(PaddedColumn column, const Clusters& clusters) 
 
 }  // namespace
 
-AdjustedSample::AdjustedSample(MatrixView data, const CommonOptions& options, const Clusters& row_clusters,
-                               Monitor& monitor)
-    : rows(data.rows), clusters(&row_clusters) {
+AdjustedSample::AdjustedSample(const Design& design, Monitor& monitor)
+    : rows(design.rows()), clusters(&design.clusters()) {
+  const MatrixView data = design.data();
+  const CommonOptions& options = design.options();
   const Moments moments = joint_moments(data, options, monitor);
   deviations = moments.deviation;
   factor = moments.factor;
@@ -62,7 +63,7 @@ AdjustedSample::AdjustedSample(MatrixView data, const CommonOptions& options, co
     if (clustered()) held_out.push_back(less_mean_of_others(columns.back(), *clusters));
     factor.col(col) *= std::sqrt(static_cast<double>(rows)) * (moments.unit / deviations[col]);
   }
-  if (!clustered()) unleveraged.assign(rows, 1 - 1 / static_cast<double>(rows));
+  if (!clustered()) one_minus_leverage.assign(rows, 1 - 1 / static_cast<double>(rows));
   if (options.adjust_for.cols == 0) return;
 
   std::vector<int> own(data.cols), covariates(options.adjust_for.cols);
@@ -89,7 +90,7 @@ AdjustedSample AdjustedSample::given(const std::vector<int>& more_controls, cons
   adjusted.deviations = deviations;
   adjusted.columns.resize(columns.size());
   adjusted.held_out.resize(held_out.size());
-  adjusted.unleveraged.resize(unleveraged.size());
+  adjusted.one_minus_leverage.resize(one_minus_leverage.size());
   adjusted.factor = MatrixXd::Zero(kept_count, variables());
   const MatrixXd triangle = reorder_factor(factor, slots);
   for (int k = 0; k < kept_count; ++k) {
@@ -102,7 +103,7 @@ AdjustedSample AdjustedSample::given(const std::vector<int>& more_controls, cons
     const auto store = [&](const double* values, PaddedColumn& column) {
       std::copy_n(values, block.rows(), column.data() + block.first_row());
     };
-    if (!clustered()) store(block.unleveraged(0), adjusted.unleveraged);
+    if (!clustered()) store(block.one_minus_leverage(0), adjusted.one_minus_leverage);
     for (int k = 0; k < kept_count; ++k) {
       store(block.residuals(0, first_kept + k), adjusted.columns[kept[k]]);
       if (clustered()) store(block.held_out(0, first_kept + k), adjusted.held_out[kept[k]]);

@@ -3,9 +3,8 @@
 
 #include <vector>
 
-#include "causalci/options.hpp"
-#include "numeric/clusters.hpp"
 #include "numeric/padded_columns.hpp"
+#include "sample/design.hpp"
 
 namespace causalci::detail {
 
@@ -16,9 +15,9 @@ inline constexpr double exact_fit_tolerance = 1e-10;
 // Residuals of the variables on an intercept and on some controls. Each variable is measured in its own original
 // standard deviation, so nothing depends on units. Rows are arranged by cluster.
 struct AdjustedSample {
-  // With options.adjust_for as the controls. Throws DataError as compute_moments does; call check_shape first. The
-  // clusters must outlive this, and every sample that is derived from it.
-  AdjustedSample(MatrixView data, const CommonOptions& options, const Clusters& row_clusters, Monitor& monitor);
+  // With the covariates as the controls. Throws DataError as compute_moments does. The design must
+  // outlive this, and every sample that is derived from it.
+  AdjustedSample(const Design& design, Monitor& monitor);
 
   // With more controls regressed out. Only the variables in `kept` remain usable; they keep their indices.
   AdjustedSample given(const std::vector<int>& more_controls, const std::vector<int>& kept, Monitor& monitor) const;
@@ -26,7 +25,7 @@ struct AdjustedSample {
   int variables() const { return static_cast<int>(columns.size()); }
   bool clustered() const { return !clusters->empty(); }
   // Of the t statistic, when this many more controls and a cause are regressors.
-  Index freedom(Index more_controls) const {
+  Index degrees_of_freedom(Index more_controls) const {
     return clustered() ? clusters->count() - 1 : rows - 2 - controls - more_controls;
   }
   // What converts the pair's slope to the data's own units.
@@ -39,7 +38,7 @@ struct AdjustedSample {
   std::vector<PaddedColumn> columns;
   MatrixXd factor;  // Its columns have the same inner products as `columns`, in far fewer rows.
   // Without clusters: 1 - the leverage of each row.
-  PaddedColumn unleveraged;
+  PaddedColumn one_minus_leverage;
   // With clusters: each cluster's residuals from the regression that is fitted without that cluster.
   std::vector<PaddedColumn> held_out;
 

@@ -3,8 +3,11 @@
 
 #include <optional>
 
+#include "adjustment/interval_search.hpp"
+#include "adjustment/listed_sets.hpp"
 #include "adjustment/robust_job.hpp"
-#include "numeric/checks.hpp"
+#include "adjustment/robust_rule.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci {
 namespace detail {
@@ -39,9 +42,9 @@ void unite_all_orders(RobustJob& job, std::vector<UnionTarget>& targets, double 
   std::vector<UnionTarget*> pointers;
   pointers.reserve(targets.size());
   for (UnionTarget& target : targets) pointers.push_back(&target);
-  IntervalSearch search(job.sample, alpha, job.limit);
-  search.unite_all(job.admissible, pointers);
-  for (UnionTarget& target : targets) search.recompute_ends(target);
+  RobustRule rule(job.sample, alpha, job.limit.monitor());
+  unite_all(rule, job.admissible, pointers, job.limit);
+  for (UnionTarget& target : targets) recompute_ends(rule, target, job.limit);
 }
 
 }  // namespace

@@ -5,9 +5,9 @@
 
 namespace causalci::detail {
 
-ClassicalHull::ClassicalHull(const MatrixXd& factor, Index freedom, double rounding, double alpha)
+ClassicalHull::ClassicalHull(const MatrixXd& factor, Index degrees_of_freedom, double rounding, double alpha)
     : size_(static_cast<int>(factor.cols())),
-      freedom_(freedom),
+      degrees_of_freedom_(degrees_of_freedom),
       rounding_(rounding),
       t_intervals_(alpha),
       shortest_(factor, Projector::Of::covariance),
@@ -47,7 +47,7 @@ ClassicalHull::Fit ClassicalHull::fit_longest(Pair pair, const AdjustmentRange& 
 // the t quantile rises. So the shortest regression's R, with all else from the longest, bounds every half-width.
 Interval ClassicalHull::bound(Pair pair, const AdjustmentRange& range) {
   const int most_adjusted = size_ - 2 - range.excluded.size();
-  const Index freedom = freedom_ - 1 - most_adjusted;
+  const Index degrees_of_freedom = degrees_of_freedom_ - 1 - most_adjusted;
   const Fit shortest = fit_shortest(pair, range);
   double centre = shortest.slope, spread = 0, cause_variance = shortest.cause_variance;
   if (range.required.size() < most_adjusted) {
@@ -58,8 +58,9 @@ Interval ClassicalHull::bound(Pair pair, const AdjustmentRange& range) {
     centre = (shortest.slope + longest.slope) / 2;
     spread = std::sqrt(precision_gained) * std::sqrt(variance_lost) / 2 + rounding_ * std::abs(centre);
   }
-  const double standard_error = std::sqrt(shortest.effect_variance / cause_variance / static_cast<double>(freedom));
-  const double half_width = spread + t_intervals_.half_width({centre, standard_error, freedom});
+  const double standard_error =
+      std::sqrt(shortest.effect_variance / cause_variance / static_cast<double>(degrees_of_freedom));
+  const double half_width = spread + t_intervals_.half_width({centre, standard_error, degrees_of_freedom});
   return {centre - half_width, centre + half_width};
 }
 
@@ -92,10 +93,11 @@ int ClassicalHull::loosest_variable(Pair pair, const AdjustmentRange& range) {
 
 // The effect's variance given a set is slope^2 X + R, so both slope^2 and R / X are at most that variance over X.
 Interval ClassicalHull::crude_bound(double effect_variance, double least_variance) {
-  const Index freedom = freedom_ + 1 - size_;
+  const Index degrees_of_freedom = degrees_of_freedom_ + 1 - size_;
   const double steepest = std::sqrt(effect_variance / least_variance) * (1 + rounding_);
   const double reach =
-      steepest + t_intervals_.half_width({0, steepest / std::sqrt(static_cast<double>(freedom)), freedom});
+      steepest +
+      t_intervals_.half_width({0, steepest / std::sqrt(static_cast<double>(degrees_of_freedom)), degrees_of_freedom});
   return {-reach, reach};
 }
 

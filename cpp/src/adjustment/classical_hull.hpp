@@ -15,9 +15,9 @@ struct AdjustmentRange {
 
 class ClassicalHull {
  public:
-  // `freedom` is that of a variable regressed on no other, and `rounding` bounds the relative error of a conditional
-  // variance. The t intervals have level 1 - alpha.
-  ClassicalHull(const MatrixXd& factor, Index freedom, double rounding, double alpha);
+  // `degrees_of_freedom` is that of a variable regressed on no other, and `rounding` bounds the relative error of a
+  // conditional variance. The t intervals have level 1 - alpha.
+  ClassicalHull(const MatrixXd& factor, Index degrees_of_freedom, double rounding, double alpha);
 
   // Holds the t interval of every set in the range. If there is just one set, it is that set's interval.
   Interval bound(Pair pair, const AdjustmentRange& range);
@@ -40,7 +40,7 @@ class ClassicalHull {
   Fit fit_longest(Pair pair, const AdjustmentRange& range);
 
   int size_;
-  Index freedom_;
+  Index degrees_of_freedom_;
   double rounding_;
   TIntervals t_intervals_;
   Projector shortest_, longest_;

@@ -51,7 +51,7 @@ bool RowBlock::load_next() {
     std::copy_n(sample.columns[variable].data() + first_, rows_, residuals(0, slot));
     if (sample.clustered()) std::copy_n(sample.held_out[variable].data() + first_, rows_, held_out(0, slot));
   }
-  if (!sample.clustered()) std::copy_n(sample.unleveraged.data() + first_, rows_, unleveraged(0));
+  if (!sample.clustered()) std::copy_n(sample.one_minus_leverage.data() + first_, rows_, one_minus_leverage(0));
   done_ = 0;
   return true;
 }
@@ -84,8 +84,8 @@ void RowBlock::update_residuals(const Eliminations::Step& step) {
 
 // A regressor q that is orthogonal to the earlier ones adds q^2 / |q|^2 to each row's leverage.
 void RowBlock::update_leverages(const Eliminations::Step& step) {
-  const double *pivot = residuals(step.from, step.slot), *before = unleveraged(step.from);
-  double* after = unleveraged(step.to);
+  const double *pivot = residuals(step.from, step.slot), *before = one_minus_leverage(step.from);
+  double* after = one_minus_leverage(step.to);
   const double weight = 1 / step.squares;
   const Index count = rows_;
 #pragma omp simd

@@ -58,7 +58,7 @@ class RowBlock {
   // As in AdjustedSample.
   double* residuals(int stage, int slot) { return column(stage, slot); }
   double* held_out(int stage, int slot) { return column(stage, slots_ + slot); }
-  double* unleveraged(int stage) { return column(stage, slots_); }
+  double* one_minus_leverage(int stage) { return column(stage, slots_); }
 
  private:
   double* column(int stage, int index) { return values_.data() + (stage * stage_width_ + index) * stride_; }

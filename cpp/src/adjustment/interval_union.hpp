@@ -1,11 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <vector>
 
 #include "causalci/matrix.hpp"
 
 namespace causalci::detail {
+
+inline constexpr Interval whole_line{-std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};
 
 // A union of closed intervals, kept sorted and disjoint.
 class IntervalUnion {

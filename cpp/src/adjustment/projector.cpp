@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "numeric/factors.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -20,8 +20,8 @@ double dot_product(const double* left, const double* right, int count) {
 
 template <class Kernel>
 auto run_on_short_vectors(const Kernel& kernel) {
-  static const SimdLevel level = std::min(simd_level(), SimdLevel::avx2);
-  return run_vectorised(kernel, level);
+  static const InstructionSet instructions = std::min(instruction_set(), InstructionSet::avx2);
+  return run_vectorised(kernel, instructions);
 }
 
 }  // namespace

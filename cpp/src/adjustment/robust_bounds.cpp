@@ -65,7 +65,8 @@ double bound_row_error(RowBlock& block, std::size_t eliminations, const RangeEnd
   const auto add_block = [&] {
     const double *x_lower = block.residuals(0, ends.cause_slot), *y_lower = block.residuals(0, ends.effect_slot);
     const double *x_upper = block.residuals(1, ends.cause_slot), *y_upper = block.residuals(1, ends.effect_slot);
-    const double *unleveraged_lower = block.unleveraged(0), *unleveraged_upper = block.unleveraged(1);
+    const double *one_minus_leverage_lower = block.one_minus_leverage(0),
+                 *one_minus_leverage_upper = block.one_minus_leverage(1);
     const double weight_lower = 1 / ends.lower.xx, weight_upper = 1 / ends.upper.xx;
     const double slope_lower = ends.lower.slope(), slope_upper = ends.upper.slope();
     const Index rows = block.rows();
@@ -75,10 +76,11 @@ double bound_row_error(RowBlock& block, std::size_t eliminations, const RangeEnd
       const double c_lower = weight_lower * x_lower[row], c_upper = weight_upper * x_upper[row];
       const double c = (c_lower + c_upper) / 2;
       const double e = (y_lower[row] - slope_lower * x_lower[row] + y_upper[row] - slope_upper * x_upper[row]) / 2;
-      const double rest_upper = unleveraged_upper[row] - c_upper * x_upper[row];
-      const double g = std::abs(unleveraged_lower[row] - c_lower * x_lower[row] - rest_upper) + cancellation_allowance;
+      const double rest_upper = one_minus_leverage_upper[row] - c_upper * x_upper[row];
+      const double g =
+          std::abs(one_minus_leverage_lower[row] - c_lower * x_lower[row] - rest_upper) + cancellation_allowance;
       // A row that L fits exactly has c_P = e_P = 0 for every P.
-      const bool counts = unleveraged_lower[row] > exact_fit_tolerance;
+      const bool counts = one_minus_leverage_lower[row] > exact_fit_tolerance;
       const double rest = counts ? rest_upper : 1, w2 = (counts ? 1 : 0) / (rest * rest);
       least_rest = rest < least_rest ? rest : least_rest;
       const double of_e = w2 * e * e, of_c = w2 * c * c, of_g = w2 * g;
@@ -169,8 +171,9 @@ RangeBound bound_range(const AdjustedSample& sample, const SetRange& range, Pair
   const double error = sample.clustered() ? bound_cluster_error(block, plan.size(), ends, spheres)
                                           : bound_row_error(block, plan.size(), ends, spheres);
   const double unit = sample.unit(pair);
-  return {{{spheres.slope_centre * unit, error * unit, sample.freedom(cause_slot)}, spheres.slope_radius * unit},
-          slots[most_influential_slot(plan, first_undecided, ends)]};
+  return {
+      {{spheres.slope_centre * unit, error * unit, sample.degrees_of_freedom(cause_slot)}, spheres.slope_radius * unit},
+      slots[most_influential_slot(plan, first_undecided, ends)]};
 }
 
 // For any P, |e_P| <= |y|, and 1 / |c_P| is at least the norm of the cause's residual on all the other variables. So
@@ -182,7 +185,7 @@ CoarseBounds::CoarseBounds(const AdjustedSample& sample, Monitor& monitor)
   const AdjustedSample saturated = sample.given(members_of(first_variables(sample.variables())), {}, monitor);
   double factor = 0;
   for (Index row = 0; row < sample.rows; ++row) {
-    const double before = sample.unleveraged[row], after = saturated.unleveraged[row];
+    const double before = sample.one_minus_leverage[row], after = saturated.one_minus_leverage[row];
     if (before <= exact_fit_tolerance) continue;
     if (after <= exact_fit_tolerance) return;
     factor = std::max(factor, std::sqrt(before - after + cancellation_allowance) / after);
@@ -192,7 +195,7 @@ CoarseBounds::CoarseBounds(const AdjustedSample& sample, Monitor& monitor)
 
 SlopeBound CoarseBounds::operator()(Pair pair) const {
   const double size = inverse_residual_norms_[pair.cause] * sample_.factor.col(pair.effect).norm() * sample_.unit(pair);
-  return {{0, size * row_factor_, sample_.freedom(sample_.variables() - 2)}, size};
+  return {{0, size * row_factor_, sample_.degrees_of_freedom(sample_.variables() - 2)}, size};
 }
 
 }  // namespace causalci::detail

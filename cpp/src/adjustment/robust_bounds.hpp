@@ -2,21 +2,16 @@
 #pragma once
 
 #include "adjustment/adjusted_sample.hpp"
-#include "adjustment/adjustment_sets.hpp"
 #include "adjustment/t_intervals.hpp"
+#include "orderings/partial_order.hpp"
 
 namespace causalci::detail {
 
 // In the data's own units. Each set's slope is within `radius` of slope.estimate, its standard error is at most
-// slope.standard_error, and its degrees of freedom are at least slope.freedom.
+// slope.standard_error, and its degrees of freedom are at least slope.degrees_of_freedom.
 struct SlopeBound {
   Slope slope;
   double radius = 0;
-
-  Interval hull(TIntervals& intervals) const {
-    const double half_width = radius + intervals.half_width(slope);
-    return {slope.estimate - half_width, slope.estimate + half_width};
-  }
 };
 
 struct RangeBound : SlopeBound {

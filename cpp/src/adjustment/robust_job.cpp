@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
-#include "numeric/checks.hpp"
-#include "numeric/diagnostics.hpp"
+#include "diagnostics/sample_checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -36,11 +36,11 @@ RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options)
     : options(job_options),
       limit(options, checked_rows(data, options)),
       admissible(orders_admitted_by(options.knowledge, static_cast<int>(data.cols), options)),
-      clusters(options.cluster, data.rows),
-      sample(data, options, clusters, limit.monitor()),
+      design(data, options, {.cluster = options.cluster}),
+      sample(design, limit.monitor()),
       sample_findings(
-          sample_diagnostics(data, options, {.continuous_columns = false, .independent_rows = clusters.empty()})) {
-  for (const Diagnostic& finding : cluster_diagnostics(clusters)) sample_findings.push_back(finding);
+          sample_diagnostics(data, options, {.continuous_columns = false, .independent_rows = !sample.clustered()})) {
+  for (const Diagnostic& finding : cluster_diagnostics(design.clusters())) sample_findings.push_back(finding);
 }
 
 bool RobustJob::has_knowledge() const {

@@ -3,7 +3,9 @@
 
 #include <vector>
 
-#include "adjustment/interval_search.hpp"
+#include "adjustment/adjusted_sample.hpp"
+#include "adjustment/union_target.hpp"
+#include "adjustment/work_limit.hpp"
 #include "causalci/robust_set.hpp"
 
 namespace causalci::detail {
@@ -22,14 +24,14 @@ struct RobustJob {
   // A target for the pair's sets with one more statement: that `statement.cause` comes before `statement.effect`,
   // where one of the two is the pair's cause.
   UnionTarget target_given(Pair pair, Pair statement) const;
-  // Everything but the estimate, which is NaN, and the levels. `findings` are the method's own diagnostics.
+  // Everything but the estimate, which is NaN, and the p-values. `findings` are the method's own diagnostics.
   RobustSet report(const UnionTarget& target, bool effect_may_come_first, double alpha,
                    const std::vector<Diagnostic>& findings = {}) const;
 
   const RobustOptions& options;
   WorkLimit limit;
   AdmissibleOrders admissible;
-  Clusters clusters;
+  Design design;
   AdjustedSample sample;
   std::vector<Diagnostic> sample_findings;
 };

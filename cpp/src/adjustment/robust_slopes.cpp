@@ -5,8 +5,8 @@
 #include <limits>
 #include <numeric>
 
-#include "adjustment/adjustment_sets.hpp"
 #include "adjustment/eliminations.hpp"
+#include "orderings/partial_order.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -27,13 +27,13 @@ struct PlannedRegression {
 double row_variance(RowBlock& block, const PlannedRegression& regression) {
   const double* x = block.residuals(regression.stage, regression.cause_slot);
   const double* y = block.residuals(regression.stage, regression.effect_slot);
-  const double* unleveraged = block.unleveraged(regression.stage);
+  const double* one_minus_leverage = block.one_minus_leverage(regression.stage);
   const double weight = 1 / regression.cause_squares, slope = regression.slope;
   const Index rows = block.rows();
   double sum = 0, decisive_squares = 0;
 #pragma omp simd reduction(+ : sum, decisive_squares)
   for (Index row = 0; row < rows; ++row) {
-    const double own_leverage = weight * x[row] * x[row], rest = unleveraged[row] - own_leverage;
+    const double own_leverage = weight * x[row] * x[row], rest = one_minus_leverage[row] - own_leverage;
     const double change = x[row] * (y[row] - slope * x[row]) / rest;
     sum += rest > exact_fit_tolerance ? change * change : 0;
     decisive_squares += rest > exact_fit_tolerance ? 0 : own_leverage;
@@ -139,7 +139,7 @@ std::vector<Slope> robust_slopes(const AdjustedSample& sample, std::span<const V
   for (const PlannedRegression& regression : tree.regressions) {
     const double unit = sample.unit({cause, effects[regression.entry % effects.size()]});
     slopes[regression.entry] = {regression.slope * unit, std::sqrt(regression.variance) * unit,
-                                sample.freedom(sets[regression.entry / effects.size()].size())};
+                                sample.degrees_of_freedom(sets[regression.entry / effects.size()].size())};
   }
   return slopes;
 }

@@ -7,16 +7,11 @@
 #include <vector>
 
 #include "adjustment/adjusted_sample.hpp"
+#include "adjustment/interval_rule.hpp"
 #include "adjustment/t_intervals.hpp"
 #include "orderings/variable_set.hpp"
 
 namespace causalci::detail {
-
-// The order in which controls are regressed out. It affects only speed and rounding.
-enum class ControlOrder {
-  shared_first,  // The fastest.
-  ascending,     // Each set's result has the same bits, whatever the other sets are.
-};
 
 // The cause's slope, in the data's own units, for each set of controls and each effect: entry
 // set * effects.size() + effect. No set holds the cause. An entry whose set holds its effect is left empty.

@@ -17,7 +17,7 @@ inline constexpr double order_share = 0.2;
 struct Slope {
   double estimate = 0;
   double standard_error = 0;
-  std::ptrdiff_t freedom = 0;  // Of its t statistic; at least 1.
+  std::ptrdiff_t degrees_of_freedom = 0;  // Of its t statistic; at least 1.
 };
 
 // The half-widths of two-sided t intervals at one level. Each critical value is computed once. For one thread.
@@ -25,13 +25,13 @@ class TIntervals {
  public:
   explicit TIntervals(double alpha) : alpha_(alpha) {}
 
-  double critical_value(std::ptrdiff_t freedom) {
-    const auto [entry, added] = critical_values_.try_emplace(freedom);
-    if (added) entry->second = student_critical(alpha_ / 2, static_cast<double>(freedom));
+  double critical_value(std::ptrdiff_t degrees_of_freedom) {
+    const auto [entry, added] = critical_values_.try_emplace(degrees_of_freedom);
+    if (added) entry->second = student_critical(alpha_ / 2, static_cast<double>(degrees_of_freedom));
     return entry->second;
   }
 
-  double half_width(const Slope& slope) { return critical_value(slope.freedom) * slope.standard_error; }
+  double half_width(const Slope& slope) { return critical_value(slope.degrees_of_freedom) * slope.standard_error; }
 
  private:
   double alpha_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail {
 namespace {

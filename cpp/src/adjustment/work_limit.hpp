@@ -8,8 +8,8 @@
 
 #include "causalci/robust_set.hpp"
 #include "numeric/dense.hpp"
-#include "numeric/memory.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "almost_dag/algebra.hpp"
 #include "almost_dag/solvers.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {

@@ -7,7 +7,7 @@
 #include <set>
 #include <string>
 
-#include "numeric/diagnostics.hpp"
+#include "diagnostics/sample_checks.hpp"
 #include "numeric/distributions.hpp"
 
 namespace causalci::detail::almost_dag {
@@ -26,10 +26,10 @@ double heavy_tailed_pvalue(const Model& model) {
   const MatrixXd& factor = model.problem.factor;
   const Index size = factor.cols();
   const Eigen::ArrayXd& kurtosis = model.kurtosis;
-  const Eigen::ArrayXd freedom =
-      static_cast<double>(model.sample.moments.freedom()) - Eigen::ArrayXd::LinSpaced(size, 0, size - 1.0);
-  const Eigen::ArrayXd logs = (factor.diagonal().array().square() / freedom).log();
-  const Eigen::ArrayXd precisions = freedom / (kurtosis.max(std::max(3.0, kurtosis.mean())) - 1);
+  const Eigen::ArrayXd degrees_of_freedom =
+      static_cast<double>(model.sample.moments.degrees_of_freedom()) - Eigen::ArrayXd::LinSpaced(size, 0, size - 1.0);
+  const Eigen::ArrayXd logs = (factor.diagonal().array().square() / degrees_of_freedom).log();
+  const Eigen::ArrayXd precisions = degrees_of_freedom / (kurtosis.max(std::max(3.0, kurtosis.mean())) - 1);
   const double centre = (precisions * logs).sum() / precisions.sum();
   return chi_square_tail((precisions * (logs - centre).square()).sum(), size - 1.0);
 }

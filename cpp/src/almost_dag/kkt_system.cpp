@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "almost_dag/algebra.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "almost_dag/algebra.hpp"
 #include "numeric/distributions.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {
@@ -66,9 +66,11 @@ Eigen::ArrayXd residual_kurtosis(const Model& model) {
 // The survey's threshold is for Gaussian noise. Kurtosis k stretches the law of its statistic, which is about
 // chi-square, by (k - 1) / 2; so heavy tails call for a second survey, at the level that has the stretched threshold.
 void widen_survey(Model& model, const std::vector<Pair>& pairs, double alpha) {
-  const double stretch = (model.kurtosis.mean() - 1) / 2, freedom = static_cast<double>(model.problem.size() - 1);
+  const double stretch = (model.kurtosis.mean() - 1) / 2,
+               degrees_of_freedom = static_cast<double>(model.problem.size() - 1);
   if (stretch < 1.25 || model.survey.spreads.empty()) return;
-  const double level = std::max(chi_square_tail(stretch * chi_square_critical(alpha, freedom), freedom), 1e-12);
+  const double level =
+      std::max(chi_square_tail(stretch * chi_square_critical(alpha, degrees_of_freedom), degrees_of_freedom), 1e-12);
   model.survey.spreads = run_survey(model, pairs, std::min(level, alpha)).spreads;
 }
 

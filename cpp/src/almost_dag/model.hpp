@@ -3,10 +3,12 @@
 
 #include <vector>
 
-#include "almost_dag/sample.hpp"
 #include "almost_dag/solvers.hpp"
-#include "numeric/observations.hpp"
 #include "orderings/survey.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/findings.hpp"
+#include "sample/adjusted_rows.hpp"
+#include "sample/observations.hpp"
 
 namespace causalci::detail::almost_dag {
 
@@ -36,7 +38,7 @@ struct Model {
   const AlmostDagOptions& options;
   VectorXd deviations;  // Of the noise, by variable, relative to the first.
   std::vector<Precedence> admissible;
-  Sample sample;
+  AdjustedRows sample;
   OrderSurvey survey;
   std::vector<int> positions;  // By variable.
   Problem problem;

@@ -3,8 +3,8 @@
 #include <limits>
 #include <utility>
 
-#include "almost_dag/algebra.hpp"
 #include "almost_dag/walks.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 

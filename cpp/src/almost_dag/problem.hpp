@@ -5,7 +5,7 @@
 #pragma once
 
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::almost_dag {
 

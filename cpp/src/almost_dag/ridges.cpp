@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "almost_dag/walks.hpp"
-#include "numeric/simd.hpp"
 #include "numeric/triangular.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {
@@ -109,7 +109,7 @@ MatrixXd Ridges::solve(const MatrixXd& columns) const {
     const Index count = std::min(lanes, size - first);
     group.topRows(count) = columns.middleCols(first, count).transpose();
     const auto kernel = [packed = &packed_(0, first / lanes), size, x = group.data()] { solve_lanes(packed, size, x); };
-    run_vectorised(kernel, std::min(simd_level(), SimdLevel::avx2));
+    run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));
     solved.middleCols(first, count) = group.topRows(count).transpose();
   }
   return solved;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <optional>
 
-#include "almost_dag/algebra.hpp"
 #include "almost_dag/kkt_system.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <utility>
 
-#include "almost_dag/algebra.hpp"
+#include "numeric/products.hpp"
 
 namespace causalci::detail::almost_dag {
 namespace {

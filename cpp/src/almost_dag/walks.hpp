@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::almost_dag {
 

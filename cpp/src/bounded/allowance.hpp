@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "numeric/memory.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

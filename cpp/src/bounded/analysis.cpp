@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "bounded/critical.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/diagnostics.hpp"
-#include "numeric/findings.hpp"
+#include "diagnostics/sample_checks.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/findings.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -50,7 +50,7 @@ Diagnostic outer_set_diagnostic(const std::string& consequence) {
 }
 
 StepRegressions::StepRegressions(const BoundedProblem& problem, double interval_alpha, MemoryBudget& memory)
-    : freedom_(problem.freedom),
+    : degrees_of_freedom_(problem.degrees_of_freedom),
       t_intervals_(interval_alpha),
       given_before_(problem.factor, memory),
       given_cause_too_(problem.factor, memory) {}
@@ -67,9 +67,9 @@ Interval StepRegressions::t_interval(const VariableSet& before, Pair pair) {
     given_cause_too_.condition_on(with_cause);
     residual_variance = given_cause_too_.covariance(pair.effect, pair.effect);
   }
-  const Index freedom = freedom_ - 1 - before.size();
-  const double standard_error = std::sqrt(residual_variance / cause_variance / static_cast<double>(freedom));
-  const double half_width = t_intervals_.half_width({slope, standard_error, freedom});
+  const Index degrees_of_freedom = degrees_of_freedom_ - 1 - before.size();
+  const double standard_error = std::sqrt(residual_variance / cause_variance / static_cast<double>(degrees_of_freedom));
+  const double half_width = t_intervals_.half_width({slope, standard_error, degrees_of_freedom});
   return {slope - half_width, slope + half_width};
 }
 
@@ -83,10 +83,11 @@ BoundedAnalysis::BoundedAnalysis(MatrixView data, const std::vector<double>& sca
       sample_diagnostics_(sample_diagnostics(data, options)),
       least_(find_least_ratio(windows_at(least_ratio_level), numbering_order(problem_.variables()))) {}
 
-const Windows& BoundedAnalysis::windows_at(double level) {
-  if (const auto found = windows_.find(level); found != windows_.end()) return found->second;
-  const double critical_value = level < 1 ? window_critical_value(problem_.freedom, problem_.variables(), level) : 0;
-  return windows_.try_emplace(level, problem_, critical_value).first->second;
+const Windows& BoundedAnalysis::windows_at(double alpha) {
+  if (const auto found = windows_.find(alpha); found != windows_.end()) return found->second;
+  const double critical_value =
+      alpha < 1 ? window_critical_value(problem_.degrees_of_freedom, problem_.variables(), alpha) : 0;
+  return windows_.try_emplace(alpha, problem_, critical_value).first->second;
 }
 
 OuterSearch& BoundedAnalysis::outer() {

@@ -29,7 +29,7 @@ class StepRegressions {
   Interval t_interval(const VariableSet& before, Pair pair);
 
  private:
-  Index freedom_;
+  Index degrees_of_freedom_;
   TIntervals t_intervals_;
   Conditioner given_before_, given_cause_too_;
 };
@@ -82,8 +82,8 @@ class BoundedAnalysis {
   void finish(BoundedEffectSet& set, const std::vector<Diagnostic>& diagnostics);
 
  private:
-  // At level 1, they have no width.
-  const Windows& windows_at(double level);
+  // At alpha = 1, they have no width.
+  const Windows& windows_at(double alpha);
   LeastRatio find_least_ratio(const Windows& windows, const std::vector<int>& hint);
   // Of the stated ratio, at the level of a warning.
   enum class Verdict { fits, undecided, rejected };

@@ -19,8 +19,8 @@ namespace {
 // a^a exp(-a) / Gamma(a) times exp(-a (e^z - 1 - z)).
 class LogChiSquare {
  public:
-  explicit LogChiSquare(double freedom)
-      : shape_(freedom / 2),
+  explicit LogChiSquare(double degrees_of_freedom)
+      : shape_(degrees_of_freedom / 2),
         unit_(1 / std::sqrt(shape_)),
         peak_(std::exp(shape_ * (std::log(shape_) - 1) - Eigen::numext::lgamma(shape_))) {}
 
@@ -98,16 +98,16 @@ double chance_of_no_shared_point(const std::vector<LogChiSquare>& laws, double c
 
 }  // namespace
 
-double window_critical_value(std::ptrdiff_t freedom, int variables, double alpha) {
+double window_critical_value(std::ptrdiff_t degrees_of_freedom, int variables, double alpha) {
   // Nearer to 1, the error of the integral could leave no root. A smaller alpha only widens the windows.
   alpha = std::min(alpha, 0.9999);
   thread_local std::map<std::tuple<std::ptrdiff_t, int, double>, double> cache;
-  const std::tuple key{freedom, variables, alpha};
+  const std::tuple key{degrees_of_freedom, variables, alpha};
   if (const auto found = cache.find(key); found != cache.end()) return found->second;
 
   std::vector<LogChiSquare> laws;
   laws.reserve(variables);
-  for (int place = 0; place < variables; ++place) laws.emplace_back(static_cast<double>(freedom - place));
+  for (int place = 0; place < variables; ++place) laws.emplace_back(static_cast<double>(degrees_of_freedom - place));
   // For many rows, two windows are apart when a standard normal passes c sqrt(2). Bonferroni's bound gives the guess.
   const double guess = std::max(normal_critical(alpha / variables / (variables - 1)) / std::numbers::sqrt2, 0.01);
   const auto excess = [&](double log_c) {

@@ -2,7 +2,7 @@
 
 #include "adjustment/interval_union.hpp"
 #include "bounded/analysis.hpp"
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci {
 namespace detail {

@@ -31,7 +31,7 @@ OuterSearch::OuterSearch(const BoundedProblem& problem, double interval_alpha, c
     : problem_(problem),
       monitor_(monitor),
       propagator_(problem, monitor),
-      hull_(problem.factor, problem.freedom, problem.rounding, interval_alpha) {
+      hull_(problem.factor, problem.degrees_of_freedom, problem.rounding, interval_alpha) {
   const std::size_t bytes = std::min(options.memory_limit > 0 ? options.memory_limit : SIZE_MAX, most_bytes_of_boxes);
   most_boxes_ = std::clamp<std::size_t>(bytes / (bytes_per_boxed_variable * problem.variables()), most_slices, 4096);
 }

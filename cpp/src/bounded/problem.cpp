@@ -5,12 +5,12 @@
 #include <limits>
 #include <numeric>
 
-#include "numeric/checks.hpp"
-#include "numeric/diagnostics.hpp"
+#include "diagnostics/sample_checks.hpp"
 #include "numeric/factors.hpp"
-#include "numeric/moments.hpp"
-#include "numeric/simd.hpp"
 #include "orderings/search.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/simd.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -102,7 +102,7 @@ std::vector<double> kurtosis_along(MatrixView data, const Moments& moments, cons
         }
       }
     }
-    run_vectorised(whiten, std::min(simd_level(), SimdLevel::avx2));
+    run_vectorised(whiten, std::min(instruction_set(), InstructionSet::avx2));
   }
   std::vector<double> kurtosis(size);
   for (Index place = 0; place < size; ++place) {
@@ -139,7 +139,7 @@ BoundedProblem::BoundedProblem(MatrixView data, const std::vector<double>& colum
   // This order ignores prior knowledge, so that the windows do too, and more knowledge only removes orders.
   const std::vector<int> order = least_variance_order(scaled, Precedence(size));
   factor = reorder_factor(scaled, order);
-  freedom = moments.freedom();
+  degrees_of_freedom = moments.degrees_of_freedom();
   widening = widening_for(kurtosis_along(data, moments, order, options, monitor));
   variable_of.resize(size);
   for (int v = 0; v < size; ++v) {

@@ -7,8 +7,8 @@
 #include "causalci/diagnostic.hpp"
 #include "causalci/knowledge.hpp"
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
 #include "orderings/precedence.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 
@@ -26,7 +26,7 @@ struct BoundedProblem {
   double effect_unit(Pair pair) const { return scales[pair.effect] / scales[pair.cause]; }
 
   MatrixXd factor;                     // Upper triangular; factor' factor is proportional to the covariance.
-  Index freedom = 0;                   // The residual degrees of freedom of the first variable in an order.
+  Index degrees_of_freedom = 0;        // The residual degrees of freedom of the first variable in an order.
   std::vector<int> variable_of;        // By the data's column.
   std::vector<double> scales;          // By variable, as is all that follows.
   std::vector<double> widening;        // How much wider than under Gaussian errors its window is; at least 1.

@@ -4,8 +4,8 @@
 
 #include "adjustment/interval_union.hpp"
 #include "bounded/analysis.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/findings.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/findings.hpp"
 
 namespace causalci {
 namespace detail {

@@ -20,9 +20,9 @@ Windows::Windows(const BoundedProblem& problem, double critical_value)
   std::vector<double> ascending = problem.widening;
   std::ranges::sort(ascending);
   for (int place = size_ - 1; place >= 0; --place) {
-    const auto freedom = static_cast<double>(problem.freedom - place);
-    const double centre = static_cast<double>(problem.freedom) / freedom;
-    const double half_width = critical_value * std::sqrt(2 / freedom);
+    const auto degrees_of_freedom = static_cast<double>(problem.degrees_of_freedom - place);
+    const double centre = static_cast<double>(problem.degrees_of_freedom) / degrees_of_freedom;
+    const double half_width = critical_value * std::sqrt(2 / degrees_of_freedom);
     for (int v = 0; v < size_; ++v) {
       const double stretch = std::exp(std::min(half_width * problem.widening[v], widest_log_window));
       per_variance_[place * size_ + v] = {centre / stretch, centre * stretch};

@@ -1,7 +1,7 @@
 // The test of an order.
 //
-// In place k = 0, 1, ... of an order, variable v has a residual sum of squares on nu = freedom - k degrees of freedom.
-// Its window is the range of error variances that this allows,
+// In place k = 0, 1, ... of an order, variable v has a residual sum of squares on nu = degrees_of_freedom - k degrees
+// of freedom. Its window is the range of error variances that this allows,
 //
 //   (RSS / nu) exp(+- c f_v sqrt(2 / nu)),
 //
@@ -63,7 +63,7 @@ class Windows {
   int size_;
   double critical_value_;
   std::vector<WindowEnds> per_variance_;  // By place and variable.
-  std::vector<double> log_centres_;       // By place: the sum of -log(nu / freedom) from there on.
+  std::vector<double> log_centres_;       // By place: the sum of -log(nu / degrees_of_freedom) from there on.
   std::vector<double> log_half_widths_;   // By place: the most that the half-widths from there on can sum to.
   WindowEnds every_order_;
 };

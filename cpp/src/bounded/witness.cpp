@@ -4,13 +4,15 @@
 #include <cmath>
 #include <utility>
 
-#include "numeric/moments.hpp"
 #include "orderings/search.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 
 FittedOrder::FittedOrder(const BoundedProblem& problem, std::vector<int> order)
-    : order_(std::move(order)), factor_(reorder_factor(problem.factor, order_)), freedom_(problem.freedom) {}
+    : order_(std::move(order)),
+      factor_(reorder_factor(problem.factor, order_)),
+      degrees_of_freedom_(problem.degrees_of_freedom) {}
 
 WindowEnds FittedOrder::ends(const Windows& windows) const {
   WindowEnds all;
@@ -24,10 +26,11 @@ int FittedOrder::place_of(int variable) const {
 
 Slope FittedOrder::slope(Pair pair) const {
   const int cause = place_of(pair.cause), effect = place_of(pair.effect);
-  const Index freedom = freedom_ - 1 - cause;
+  const Index degrees_of_freedom = degrees_of_freedom_ - 1 - cause;
   const double residual = factor_.col(effect).segment(cause + 1, effect - cause).norm();
   return {factor_(cause, effect) / factor_(cause, cause),
-          residual / std::abs(factor_(cause, cause)) / std::sqrt(static_cast<double>(freedom)), freedom};
+          residual / std::abs(factor_(cause, cause)) / std::sqrt(static_cast<double>(degrees_of_freedom)),
+          degrees_of_freedom};
 }
 
 // After the two columns change places, one rotation of their two rows makes the factor triangular again.

@@ -30,7 +30,7 @@ class FittedOrder {
  private:
   std::vector<int> order_;
   MatrixXd factor_;
-  Index freedom_;
+  Index degrees_of_freedom_;
 };
 
 // An admissible order that needs a small ratio, looked for near `hint`. It stops once the ratio is at most `enough`.

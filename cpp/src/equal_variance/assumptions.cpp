@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numeric/checks.hpp"
-#include "numeric/diagnostics.hpp"
-#include "numeric/observations.hpp"
+#include "diagnostics/sample_checks.hpp"
+#include "runtime/checks.hpp"
+#include "sample/observations.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "numeric/clusters.hpp"
-#include "numeric/findings.hpp"
-#include "numeric/moments.hpp"
+#include "runtime/findings.hpp"
+#include "sample/clusters.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "numeric/findings.hpp"
-#include "numeric/moments.hpp"
 #include "orderings/search.hpp"
+#include "runtime/findings.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 

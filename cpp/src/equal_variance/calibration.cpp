@@ -16,7 +16,7 @@ Calibration::Calibration(Method method, std::ptrdiff_t rows, std::ptrdiff_t cova
       law_(rows - 1 - covariates, variables) {}
 
 // The tail exp(-x / 2) of split's Markov bound, and of pivot's -2 log p, is that of two degrees of freedom.
-double Calibration::freedom(Direction direction) const {
+double Calibration::degrees_of_freedom(Direction direction) const {
   if (method_ == Method::split || method_ == Method::pivot) return 2;
   return direction == Direction::cause_first ? variables_ : variables_ - 1;
 }
@@ -27,11 +27,12 @@ double Calibration::statistic(double log_excess) const {
 }
 
 double Calibration::critical_value(double alpha, Direction direction) const {
-  return freedom(direction) == 2 ? -2 * std::log(alpha) : chi_square_critical(alpha, freedom(direction));
+  return degrees_of_freedom(direction) == 2 ? -2 * std::log(alpha)
+                                            : chi_square_critical(alpha, degrees_of_freedom(direction));
 }
 
 double Calibration::pvalue(double statistic, Direction direction) const {
-  return chi_square_tail(statistic, freedom(direction));
+  return chi_square_tail(statistic, degrees_of_freedom(direction));
 }
 
 double Calibration::allowance(double alpha, Direction direction) const {

@@ -24,7 +24,7 @@ class Calibration {
   double allowance(double alpha, Direction direction) const;
 
  private:
-  double freedom(Direction direction) const;
+  double degrees_of_freedom(Direction direction) const;
 
   Method method_;
   double variables_;

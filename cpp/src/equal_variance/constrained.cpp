@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "equal_variance/suffix_bounds.hpp"
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -13,8 +13,8 @@
 #include "equal_variance/pivot.hpp"
 #include "equal_variance/reversal.hpp"
 #include "equal_variance/split.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/observations.hpp"
+#include "runtime/checks.hpp"
+#include "sample/observations.hpp"
 
 namespace causalci {
 namespace detail {
@@ -99,7 +99,7 @@ class EffectJob {
       const Index cause = position[set.pair.cause];
       set.estimate = reordered(cause, position[set.pair.effect]) / reordered(cause, cause);
     }
-    reversals_.emplace(reordered, order, moments_.freedom(), admissible_);
+    reversals_.emplace(reordered, order, moments_.degrees_of_freedom(), admissible_);
   }
 
   // A direction is settled if only one of the two has a plausible ordering.
@@ -135,10 +135,10 @@ class EffectJob {
         if (std::ranges::find(causes, set->pair.cause) == causes.end()) causes.push_back(set->pair.cause);
       }
       const EffectScan scan(lattice, effect, causes, resources_);
-      const std::vector<IntervalUnion> unions = options_.method == Method::pivot
-                                                    ? pivot_unions(scan, moments_.freedom(), alpha_, resources_)
-                                                : too_wide ? whole_lines(effect, causes)
-                                                           : likelihood_unions(scan, resources_);
+      const std::vector<IntervalUnion> unions =
+          options_.method == Method::pivot ? pivot_unions(scan, moments_.degrees_of_freedom(), alpha_, resources_)
+          : too_wide                       ? whole_lines(effect, causes)
+                                           : likelihood_unions(scan, resources_);
       for (EffectSet* set : members) {
         const auto k = static_cast<std::size_t>(std::ranges::find(causes, set->pair.cause) - causes.begin());
         set->intervals = unions[k].pieces();

@@ -5,8 +5,8 @@
 #include "causalci/equal_variance_fit.hpp"
 #include "equal_variance/best_model.hpp"
 #include "equal_variance/constrained.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/observations.hpp"
+#include "runtime/checks.hpp"
+#include "sample/observations.hpp"
 
 namespace causalci {
 namespace detail {

@@ -4,11 +4,11 @@
 
 #include "equal_variance/assumptions.hpp"
 #include "equal_variance/greedy_search.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/design_effect.hpp"
 #include "numeric/imbalance.hpp"
 #include "orderings/search.hpp"
 #include "orderings/survey.hpp"
+#include "runtime/checks.hpp"
+#include "sample/design_effect.hpp"
 
 namespace causalci {
 namespace detail {
@@ -19,14 +19,15 @@ double clustered_imbalance_pvalue(MatrixView data, const Moments& moments, const
                                   const ResamplingPlan& plan, Monitor& monitor) {
   const MatrixXd adjusted = adjusted_data(data, plan.options, moments, monitor);
   const MatrixXd weights = weights_along(moments.factor, order);
-  Index freedom = moments.freedom();
+  Index degrees_of_freedom = moments.degrees_of_freedom();
   for (Index v = 0; v < data.cols; ++v) {
     monitor.check();
     VectorXd residuals = adjusted.col(v);
     for (Index parent = 0; parent < data.cols; ++parent) residuals -= weights(parent, v) * adjusted.col(parent);
-    freedom = std::min(freedom, static_cast<Index>(effective_rows(residuals.data(), data.rows, plan.clusters)) - 1);
+    degrees_of_freedom = std::min(degrees_of_freedom,
+                                  static_cast<Index>(effective_rows(residuals.data(), data.rows, plan.clusters)) - 1);
   }
-  const ImbalanceLaw law(std::max(freedom, data.cols), data.cols);
+  const ImbalanceLaw law(std::max(degrees_of_freedom, data.cols), data.cols);
   return law.tail(imbalance(moments.factor, ordering_cost(moments.factor, order)));
 }
 

@@ -7,7 +7,7 @@
 #include <limits>
 #include <numeric>
 
-#include "numeric/parent_regression.hpp"
+#include "sample/parent_regression.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "causalci/greedy.hpp"
 #include "equal_variance/greedy_variances.hpp"
-#include "numeric/resampling.hpp"
 #include "orderings/precedence.hpp"
+#include "sample/resampling.hpp"
 
 namespace causalci::detail {
 

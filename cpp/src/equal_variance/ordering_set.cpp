@@ -5,9 +5,9 @@
 
 #include "equal_variance/best_model.hpp"
 #include "equal_variance/calibration.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/observations.hpp"
 #include "orderings/count.hpp"
+#include "runtime/checks.hpp"
+#include "sample/observations.hpp"
 
 namespace causalci {
 namespace detail {
@@ -35,8 +35,8 @@ OrderingSet plausible_orderings(const Observations& observations, const Ordering
   set.critical_value = std::log(ceiling.ratio);
   set.best = lattice.best_order();
   set.may_precede = lattice.may_precede();
-  set.equal_variance_pvalue =
-      ImbalanceLaw(moments.freedom(), moments.variables()).tail(imbalance(moments.factor, lattice.least_cost()));
+  set.equal_variance_pvalue = ImbalanceLaw(moments.degrees_of_freedom(), moments.variables())
+                                  .tail(imbalance(moments.factor, lattice.least_cost()));
   add_diagnostics(set, best_model_diagnostics(data, moments, lattice, options));
   return set;
 }

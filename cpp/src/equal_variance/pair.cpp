@@ -4,8 +4,8 @@
 #include <bit>
 #include <cmath>
 
-#include "numeric/checks.hpp"
-#include "numeric/moments.hpp"
+#include "runtime/checks.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -14,10 +14,11 @@ namespace causalci::detail {
 inline constexpr double pivot_order_share = order_share;
 
 // For each of the scan's causes, the union of the t intervals over its starts.
-std::vector<IntervalUnion> pivot_unions(const EffectScan& scan, Index freedom, double alpha, Resources& resources);
+std::vector<IntervalUnion> pivot_unions(const EffectScan& scan, Index degrees_of_freedom, double alpha,
+                                        Resources& resources);
 
 // For each value, the largest alpha at which a cause-first ordering's interval holds it; at least `floor`.
-std::vector<double> pivot_pvalues(const MatrixXd& factor, Index freedom, double least_cost,
+std::vector<double> pivot_pvalues(const MatrixXd& factor, Index degrees_of_freedom, double least_cost,
                                   const std::vector<Precedence>& cause_first, Pair pair,
                                   const std::vector<double>& values, double floor, Resources& resources);
 

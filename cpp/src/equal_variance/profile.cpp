@@ -7,7 +7,7 @@
 #include "equal_variance/constrained.hpp"
 #include "equal_variance/pair.hpp"
 #include "equal_variance/pivot.hpp"
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci {
 namespace detail {

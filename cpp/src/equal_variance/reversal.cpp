@@ -28,11 +28,12 @@ bool order_obeys(const std::vector<int>& order, const Precedence& earlier) {
 
 }  // namespace
 
-Reversals::Reversals(MatrixXd factor, std::vector<int> order, Index freedom, const std::vector<Precedence>& admissible)
+Reversals::Reversals(MatrixXd factor, std::vector<int> order, Index degrees_of_freedom,
+                     const std::vector<Precedence>& admissible)
     : factor_(std::move(factor)),
       order_(std::move(order)),
       position_(order_.size()),
-      freedom_(freedom),
+      degrees_of_freedom_(degrees_of_freedom),
       admissible_(admissible),
       obeyed_(&*std::ranges::find_if(admissible, [&](const Precedence& p) { return order_obeys(order_, p); })),
       before_(order_.size(), no_variances),

@@ -9,15 +9,17 @@
 #include <optional>
 #include <vector>
 
-#include "numeric/moments.hpp"
 #include "orderings/precedence.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 
 class Reversals {
  public:
-  // `order` is admissible, and `factor` has its columns in that order. `freedom` is that of the first variable.
-  Reversals(MatrixXd factor, std::vector<int> order, Index freedom, const std::vector<Precedence>& admissible);
+  // `order` is admissible, and `factor` has its columns in that order. `degrees_of_freedom` is that of the first
+  // variable.
+  Reversals(MatrixXd factor, std::vector<int> order, Index degrees_of_freedom,
+            const std::vector<Precedence>& admissible);
 
   // The ratio of variances along some admissible ordering with the pair's cause first; absent if there is none.
   // It takes O(d^2) for each variable that is asked about, and O(d^3) where prior knowledge is in the way.
@@ -27,12 +29,14 @@ class Reversals {
   const VectorXd& ratios_after_moving(int position);
   void move_along(int from, int step, const VectorXd& squares, VectorXd& ratios) const;
   double ratio_nearest_to_order(const Precedence& earlier) const;
-  double variance(double squares, Index position) const { return squares / static_cast<double>(freedom_ - position); }
+  double variance(double squares, Index position) const {
+    return squares / static_cast<double>(degrees_of_freedom_ - position);
+  }
 
   MatrixXd factor_;
   std::vector<int> order_;
   std::vector<int> position_;  // By variable.
-  Index freedom_;
+  Index degrees_of_freedom_;
   const std::vector<Precedence>& admissible_;
   const Precedence* obeyed_ = nullptr;    // One that the order agrees with.
   std::vector<Interval> before_, after_;  // The range of the variances before, and after, each position.

@@ -5,10 +5,10 @@
 #include <numeric>
 #include <span>
 
-#include "numeric/checks.hpp"
 #include "numeric/distributions.hpp"
-#include "numeric/moments.hpp"
 #include "numeric/random.hpp"
+#include "runtime/checks.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {

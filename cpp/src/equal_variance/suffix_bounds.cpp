@@ -5,9 +5,9 @@
 
 #include "equal_variance/linear_bound.hpp"
 #include "equal_variance/step_problem.hpp"
-#include "numeric/checks.hpp"
 #include "orderings/forecast.hpp"
 #include "orderings/state_table.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
-#include "numeric/checks.hpp"
 #include "numeric/factors.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::invariance {
 

@@ -3,7 +3,7 @@
 #include "invariance/block_statistics.hpp"
 #include "invariance/sampler.hpp"
 #include "numeric/random.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

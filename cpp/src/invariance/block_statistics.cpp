@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

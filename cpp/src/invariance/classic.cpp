@@ -35,9 +35,9 @@ ClassicTest classic_test(const Design& design, const SetFit& fit) {
     const double own_error = own.variance() / own.rows, rest_error = rest.variance() / rest.rows;
     const double error = own_error + rest_error;
     const double t = std::abs(own.mean() - rest.mean()) / std::sqrt(error);
-    const double freedom =
+    const double degrees_of_freedom =
         error * error / (own_error * own_error / (own.rows - 1) + rest_error * rest_error / (rest.rows - 1));
-    keep_if_smaller(0, t, 2 * student_tail(t, freedom));
+    keep_if_smaller(0, t, 2 * student_tail(t, degrees_of_freedom));
 
     const double ratio = own.variance() / rest.variance();
     const double upper = f_tail(ratio, own.rows - 1, rest.rows - 1);

@@ -13,7 +13,7 @@ namespace {
 struct Regression {
   std::vector<Term> terms;
   std::vector<double> estimates, errors;  // In the data's own units.
-  Index freedom = 0;
+  Index degrees_of_freedom = 0;
 };
 
 Regression regress(const Design& design, const std::vector<int>& set) {
@@ -21,7 +21,8 @@ Regression regress(const Design& design, const std::vector<int>& set) {
   const MatrixXd readout = design.readout(fit, false);
   const Column& target = design.series().column(design.series().target());
   Regression regression{{}, {}, {}, design.rows() - fit.size()};
-  const double deviation = fit.residual_norm / std::sqrt(static_cast<double>(regression.freedom)) / target.scale;
+  const double deviation =
+      fit.residual_norm / std::sqrt(static_cast<double>(regression.degrees_of_freedom)) / target.scale;
   for (Index k = 0; k < fit.size(); ++k) {
     regression.terms.push_back(design.term(fit.terms[k]));
     regression.estimates.push_back(readout.row(k).dot(fit.whitened) / target.scale + (k == 0 ? target.shift : 0));
@@ -52,9 +53,10 @@ std::vector<InvariantCoefficient> coefficients_of(Analysis& analysis, const Inva
     ++accepted;
     lags = std::max(lags, set.lags);
     const Regression regression = regress(analysis.design(set.lags), set.predictors);
-    const auto [critical, is_new] = critical_values.try_emplace(regression.freedom);
+    const auto [critical, is_new] = critical_values.try_emplace(regression.degrees_of_freedom);
     if (is_new)
-      critical->second = student_critical(series.options().alpha / 2, static_cast<double>(regression.freedom));
+      critical->second =
+          student_critical(series.options().alpha / 2, static_cast<double>(regression.degrees_of_freedom));
     for (std::size_t k = 0; k < regression.terms.size(); ++k) {
       Hull& hull = hulls[regression.terms[k]];
       const double reach = critical->second * regression.errors[k];

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "invariance/design.hpp"
-#include "numeric/findings.hpp"
+#include "runtime/findings.hpp"
 
 namespace causalci::detail::invariance {
 

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "invariance/pair_distances.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -14,7 +14,7 @@
 
 #include "invariance/lanes.hpp"
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::invariance {
 

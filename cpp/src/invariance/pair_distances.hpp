@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::invariance {
 

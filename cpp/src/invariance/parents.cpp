@@ -7,7 +7,7 @@
 #include "invariance/coefficients.hpp"
 #include "invariance/diagnostics.hpp"
 #include "invariance/lasso.hpp"
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -3,9 +3,9 @@
 #include "invariance/hsic.hpp"
 #include "invariance/sampler.hpp"
 #include "invariance/smoother.hpp"
-#include "numeric/checks.hpp"
 #include "numeric/random.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "numeric/checks.hpp"
 #include "numeric/random.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::invariance {
 

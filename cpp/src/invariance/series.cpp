@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "invariance/settings.hpp"
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::invariance {
 

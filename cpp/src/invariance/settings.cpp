@@ -4,8 +4,8 @@
 #include <cmath>
 #include <set>
 
-#include "numeric/checks.hpp"
-#include "numeric/memory.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/memory.hpp"
 
 namespace causalci::detail::invariance {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "invariance/analysis.hpp"
 #include "invariance/diagnostics.hpp"
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci {
 

@@ -5,7 +5,7 @@
 
 #include "invariance/lanes.hpp"
 #include "numeric/factors.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail::invariance {
 namespace {
@@ -93,8 +93,8 @@ double Smoother::fitted_squares(const double* values) const {
       });
     }
     each_lane<weights>([&](int weight) {
-      const double freedom = static_cast<double>(rows) - trace[weight];
-      score[weight] = (squares - 2 * shared[weight] + fitted[weight]) / (freedom * freedom);
+      const double degrees_of_freedom = static_cast<double>(rows) - trace[weight];
+      score[weight] = (squares - 2 * shared[weight] + fitted[weight]) / (degrees_of_freedom * degrees_of_freedom);
     });
     return fitted[std::ranges::min_element(score.values) - score.values];
   });

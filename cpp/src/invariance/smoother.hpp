@@ -5,7 +5,7 @@
 #include <array>
 
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail::invariance {
 

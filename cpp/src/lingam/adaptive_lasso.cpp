@@ -20,7 +20,7 @@ std::vector<int> adaptive_lasso_parents(const WeightedSample& sample, const std:
   columns.push_back(target);
   MatrixXd triangle = reorder_factor(sample.factor, columns);
   // Measure in units of s, so that the residual's squares are RSS / s^2.
-  triangle *= std::sqrt(static_cast<double>(sample.freedom - size)) / triangle(size, size);
+  triangle *= std::sqrt(static_cast<double>(sample.degrees_of_freedom - size)) / triangle(size, size);
   const VectorXd least_squares = back_substitute(triangle, triangle.col(size).head(size));
   for (Index k = 0; k < size; ++k) triangle.col(k) *= std::abs(least_squares[k]);
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "numeric/weighted_sample.hpp"
+#include "sample/weighted_sample.hpp"
 
 namespace causalci::detail {
 

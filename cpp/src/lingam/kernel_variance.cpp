@@ -87,7 +87,7 @@ void KernelFactor::factorise(MixedColumn column, const WeightedSample& sample, M
   MatrixXd gram;
   if (is_held(sample)) {
     choose_pivots(column, sample.weights, sample.rows, monitor);
-    gram = weighted_products(columns(), columns(), sample.weights, level_, monitor);
+    gram = weighted_products(columns(), columns(), sample.weights, instructions_, monitor);
   } else {
     grid_.cover(column, sample, settings.width, monitor);
     choose_pivots({grid_.nodes().data(), grid_.nodes().data()}, grid_.weights(), sample.rows, monitor);
@@ -126,10 +126,10 @@ void KernelFactor::choose_pivots(MixedColumn column, const PaddedColumn& weights
     if (std::ssize(columns_) == rank()) columns_.emplace_back();
     PaddedColumn& out = columns_[rank()];
     out.resize(length);
-    run_vectorised([&] { fill_kernel_column(column, centre, settings.width, out.data(), length); }, level_);
-    combine_columns(out, scale, columns(), combination.data(), level_);
+    run_vectorised([&] { fill_kernel_column(column, centre, settings.width, out.data(), length); }, instructions_);
+    combine_columns(out, scale, columns(), combination.data(), instructions_);
     sums = run_vectorised([&] { return subtract_explained(out.data(), weights.data(), unexplained_.data(), length); },
-                          level_);
+                          instructions_);
     totals_.push_back(sums.total);
   }
 }
@@ -155,12 +155,12 @@ MatrixXd KernelFactor::products_on_grids(const KernelFactor& other, const Weight
     while (first < end && table_(end - 1, node) == 0) --end;
     halfway_[node].assign(width, 0);
     combine_columns(halfway_[node], 1, std::span(other.node_rows_).subspan(first, end - first),
-                    table_.col(node).data() + first, level_);
+                    table_.col(node).data() + first, instructions_);
   }
   MatrixXd products(rank(), other.rank());
   PaddedColumn row(width);
   for (Index k = 0; k < rank(); ++k) {
-    combine_columns(row, 0, std::span(halfway_).first(grid_.size()), columns_[k].data(), level_);
+    combine_columns(row, 0, std::span(halfway_).first(grid_.size()), columns_[k].data(), instructions_);
     for (Index m = 0; m < other.rank(); ++m) products(k, m) = row[m];
   }
   return products;
@@ -168,8 +168,9 @@ MatrixXd KernelFactor::products_on_grids(const KernelFactor& other, const Weight
 
 // With C = G1' G2, Sylvester's identity gives det(I - R1^2 R2^2) = det(I - P1 C P2 C').
 double KernelFactor::generalised_variance(KernelFactor& other, const WeightedSample& sample, Monitor& monitor) {
-  MatrixXd cross = is_held(sample) ? weighted_products(columns(), other.columns(), sample.weights, level_, monitor)
-                                   : products_on_grids(other, sample, monitor);
+  MatrixXd cross = is_held(sample)
+                       ? weighted_products(columns(), other.columns(), sample.weights, instructions_, monitor)
+                       : products_on_grids(other, sample, monitor);
   centre_products(cross, totals_, other.totals_, sample.rows);
   const MatrixXd transposed = cross.transpose();
   const MatrixXd left = shrinkage_.lazyProduct(cross), right = other.shrinkage_.lazyProduct(transposed);

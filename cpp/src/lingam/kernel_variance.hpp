@@ -18,8 +18,8 @@ class KernelFactor {
   // Up to this many distinct rows, G is computed at the rows themselves.
   static constexpr Index default_held_rows = 1024;
 
-  explicit KernelFactor(SimdLevel level = simd_level(), Index held_rows = default_held_rows)
-      : level_(level), held_rows_(held_rows) {}
+  explicit KernelFactor(InstructionSet instructions = instruction_set(), Index held_rows = default_held_rows)
+      : instructions_(instructions), held_rows_(held_rows) {}
 
   void factorise(MixedColumn column, const WeightedSample& sample, Monitor& monitor);
 
@@ -35,7 +35,7 @@ class KernelFactor {
   std::span<const PaddedColumn> columns() const { return std::span(columns_).first(rank()); }
   bool is_held(const WeightedSample& sample) const { return std::ssize(sample.weights) <= held_rows_; }
 
-  SimdLevel level_;
+  InstructionSet instructions_;
   Index held_rows_;
   std::vector<PaddedColumn> columns_;  // G, at the rows or at the nodes.
   std::vector<double> totals_;         // Its columns' weighted sums over the rows.

@@ -5,17 +5,17 @@
 #include <iterator>
 #include <numeric>
 
+#include "diagnostics/sample_checks.hpp"
 #include "lingam/adaptive_lasso.hpp"
 #include "lingam/causal_order.hpp"
 #include "lingam/negentropy.hpp"
 #include "lingam/orientation.hpp"
-#include "numeric/checks.hpp"
-#include "numeric/design_effect.hpp"
-#include "numeric/diagnostics.hpp"
-#include "numeric/memory.hpp"
-#include "numeric/parent_regression.hpp"
-#include "numeric/resampling.hpp"
-#include "numeric/residual_tests.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/memory.hpp"
+#include "sample/design_effect.hpp"
+#include "sample/parent_regression.hpp"
+#include "sample/resampling.hpp"
+#include "step_tests/residual_tests.hpp"
 
 namespace causalci {
 namespace detail {
@@ -99,16 +99,16 @@ std::optional<Diagnostic> gaussian_errors(const std::vector<double>& pvalues, co
                     unordered};
 }
 
-std::optional<Diagnostic> dependent_errors(const OrderLevel& test, const CommonOptions& options) {
-  if (test.level >= dependence_level) return {};
+std::optional<Diagnostic> dependent_errors(const OrderPvalue& test, const CommonOptions& options) {
+  if (test.pvalue >= dependence_level) return {};
   return Diagnostic{"dependent_errors",
                     text("the errors of the fitted order are not independent (p ",
-                         test.level < 1e-12 ? "< 1e-12" : text("= ", test.level), ", for ",
+                         test.pvalue < 1e-12 ? "< 1e-12" : text("= ", test.pvalue), ", for ",
                          column_names(options, {test.earlier, test.later}),
                          "), so the order and the effects may be wrong: a link may be curved, a cause hidden, or a "
                          "spread varying; use method 'independence' or 'all-orders', which do not commit to one order"),
                     {test.earlier, test.later},
-                    test.level};
+                    test.pvalue};
 }
 
 // A discrete variable cannot be a linear function of others plus an independent error, but it can be a source. It is
@@ -171,7 +171,7 @@ WholeLingamFit fit_all_rows(MatrixView data, const CommonOptions& options, const
   WholeLingamFit whole = search_all_rows(data, options, model, moments, clusters, monitor);
   LingamFit& fit = whole.fit;
   add_diagnostic(
-      fit, dependent_errors(order_level(adjusted_data(data, options, moments, monitor), fit.order, monitor, clusters),
+      fit, dependent_errors(order_pvalue(adjusted_data(data, options, moments, monitor), fit.order, monitor, clusters),
                             options));
   add_diagnostic(fit, gaussian_errors(fit.gaussian_pvalues, model, options));
   add_diagnostic(fit, object_to_discrete(not_put_first(discrete_columns(data), model), data, options));

@@ -42,9 +42,9 @@ ContrastSums contrast_sums(MixedColumn column, const double* weights, Index leng
 
 }  // namespace
 
-double negentropy(MixedColumn column, const WeightedSample& sample, SimdLevel level) {
+double negentropy(MixedColumn column, const WeightedSample& sample, InstructionSet instructions) {
   const auto kernel = [&] { return contrast_sums(column, sample.weights.data(), std::ssize(sample.weights)); };
-  const ContrastSums sums = run_vectorised(kernel, level);
+  const ContrastSums sums = run_vectorised(kernel, instructions);
   const auto rows = static_cast<double>(sample.rows);
   const double even = sums.log_cosh / rows - 0.37457, odd = sums.odd / rows;
   return 79.047 * even * even + 7.4129 * odd * odd;

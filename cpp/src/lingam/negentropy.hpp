@@ -9,6 +9,6 @@ namespace causalci::detail {
 //   J(u) = 79.047 (mean log cosh u - 0.37457)^2 + 7.4129 (mean u exp(-u^2 / 2))^2.
 //
 // Each constant is half the inverse variance of its mean, so that 2 n J tends to chi-square(2) for Gaussian rows.
-double negentropy(MixedColumn column, const WeightedSample& sample, SimdLevel level = simd_level());
+double negentropy(MixedColumn column, const WeightedSample& sample, InstructionSet instructions = instruction_set());
 
 }  // namespace causalci::detail

@@ -5,9 +5,9 @@
 #include <set>
 #include <utility>
 
-#include "numeric/checks.hpp"
 #include "numeric/distributions.hpp"
-#include "numeric/findings.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/findings.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -26,9 +26,9 @@ Diagnostic weak_orientation(const std::string& finding, std::vector<int> columns
 }
 
 // The size of the t statistic of the earlier variable's total effect on the later, from the factor along the order.
-double total_effect_statistic(const MatrixXd& factor, Index earlier, Index later, Index freedom) {
+double total_effect_statistic(const MatrixXd& factor, Index earlier, Index later, Index degrees_of_freedom) {
   const double residual = factor.col(later).segment(earlier + 1, later - earlier).norm();
-  return std::abs(factor(earlier, later)) / residual * std::sqrt(static_cast<double>(freedom - earlier - 1));
+  return std::abs(factor(earlier, later)) / residual * std::sqrt(static_cast<double>(degrees_of_freedom - earlier - 1));
 }
 
 }  // namespace
@@ -60,7 +60,7 @@ void diagnose_orientation(const Moments& moments, const CommonOptions& options, 
   const double critical = normal_critical(evident_effect_level / 2 / static_cast<double>(unstable.size()));
   std::set<int> involved;
   for (const auto& [earlier, later] : unstable) {
-    if (total_effect_statistic(factor, earlier, later, moments.freedom()) < critical) continue;
+    if (total_effect_statistic(factor, earlier, later, moments.degrees_of_freedom()) < critical) continue;
     involved.insert({order[earlier], order[later]});
   }
   if (involved.empty()) return;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "causalci/bootstrap.hpp"
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 

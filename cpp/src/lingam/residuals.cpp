@@ -11,7 +11,7 @@ LingamResiduals::LingamResiduals(WeightedSample& sample, Monitor& monitor)
     monitor.check();
     const double scale = 1 / directions_.col(v).norm();
     directions_.col(v) *= scale;
-    combine_columns(sample_.columns[v], scale, {}, nullptr, simd_level());
+    combine_columns(sample_.columns[v], scale, {}, nullptr, instruction_set());
   }
 }
 
@@ -31,7 +31,7 @@ void LingamResiduals::place(int variable, Monitor& monitor) {
     monitor.check();
     const MixedColumn mixed = residual(other, variable);
     directions_.col(other) = mixed.keep * directions_.col(other) + mixed.add * directions_.col(variable);
-    combine_columns(sample_.columns[other], mixed.keep, {&sample_.columns[variable], 1}, &mixed.add, simd_level());
+    combine_columns(sample_.columns[other], mixed.keep, {&sample_.columns[variable], 1}, &mixed.add, instruction_set());
   }
 }
 

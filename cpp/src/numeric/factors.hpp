@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
 #include "numeric/triangular.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

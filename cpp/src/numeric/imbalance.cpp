@@ -38,9 +38,9 @@ Complex log_gamma(Complex z) {
 
 }  // namespace
 
-ImbalanceLaw::ImbalanceLaw(std::ptrdiff_t freedom, std::ptrdiff_t variables)
+ImbalanceLaw::ImbalanceLaw(std::ptrdiff_t degrees_of_freedom, std::ptrdiff_t variables)
     : variables_(static_cast<double>(variables)),
-      least_shape_(static_cast<double>(freedom - variables + 1) / 2),
+      least_shape_(static_cast<double>(degrees_of_freedom - variables + 1) / 2),
       total_shape_(variables_ * (least_shape_ + (variables_ - 1) / 4)) {}
 
 // With shapes b_k and their sum b, E exp(tW) = d^-t Gamma(b) / Gamma(b - t) prod Gamma(b_k - t / d) / Gamma(b_k).

@@ -5,11 +5,11 @@
 
 namespace causalci::detail {
 
-// The law of W = log(mean D) - mean(log D), where D_1 .. D_d are independent chi-squares with freedom, freedom - 1,
-// ..., freedom - d + 1 degrees of freedom: the conditional variances along a true ordering, under equal variances.
+// The law of W = log(mean D) - mean(log D), where D_1 .. D_d are independent chi-squares with nu, nu - 1, ...,
+// nu - d + 1 degrees of freedom: the conditional variances along a true ordering, under equal variances.
 class ImbalanceLaw {
  public:
-  ImbalanceLaw(std::ptrdiff_t freedom, std::ptrdiff_t variables);
+  ImbalanceLaw(std::ptrdiff_t degrees_of_freedom, std::ptrdiff_t variables);
 
   // P(W > w), with a small relative error however far out.
   double tail(double w) const;

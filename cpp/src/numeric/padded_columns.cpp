@@ -53,7 +53,7 @@ void combine_some(double* out, double keep, const std::array<const double*, 4>& 
 }  // namespace
 
 void combine_columns(PaddedColumn& target, double keep, std::span<const PaddedColumn> columns,
-                     const double* coefficients, SimdLevel level) {
+                     const double* coefficients, InstructionSet instructions) {
   const auto kernel = [&] {
     for (Index first = 0; first < std::ssize(target); first += cached_rows) {
       const Index rows = std::min(cached_rows, std::ssize(target) - first);
@@ -70,11 +70,11 @@ void combine_columns(PaddedColumn& target, double keep, std::span<const PaddedCo
       }
     }
   };
-  run_vectorised(kernel, level);
+  run_vectorised(kernel, instructions);
 }
 
 MatrixXd weighted_products(std::span<const PaddedColumn> left, std::span<const PaddedColumn> right,
-                           const PaddedColumn& weights, SimdLevel level, Monitor& monitor) {
+                           const PaddedColumn& weights, InstructionSet instructions, Monitor& monitor) {
   const Index height = std::ssize(left), width = std::ssize(right);
   const bool symmetric = left.data() == right.data() && height == width;
   MatrixXd products = MatrixXd::Zero(height, width);
@@ -93,7 +93,7 @@ MatrixXd weighted_products(std::span<const PaddedColumn> left, std::span<const P
         }
       }
     };
-    run_vectorised(kernel, level);
+    run_vectorised(kernel, instructions);
   }
   for (Index b = 0; symmetric && b < width; ++b) {
     for (Index a = 0; a < b; ++a) products(b, a) = products(a, b);

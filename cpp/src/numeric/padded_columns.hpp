@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/parallel.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
 
@@ -35,10 +35,10 @@ inline Index padded_length(Index rows) { return (rows + row_group - 1) / row_gro
 
 // target = keep * target + sum of coefficients[k] * columns[k]. The target is not among the columns.
 void combine_columns(PaddedColumn& target, double keep, std::span<const PaddedColumn> columns,
-                     const double* coefficients, SimdLevel level);
+                     const double* coefficients, InstructionSet instructions);
 
 // left' diag(weights) right. It takes half the time if both are the same columns.
 MatrixXd weighted_products(std::span<const PaddedColumn> left, std::span<const PaddedColumn> right,
-                           const PaddedColumn& weights, SimdLevel level, Monitor& monitor);
+                           const PaddedColumn& weights, InstructionSet instructions, Monitor& monitor);
 
 }  // namespace causalci::detail

@@ -61,9 +61,9 @@ class RandomStream {
   }
 
   // Marsaglia and Tsang's gamma method; 0 for no degrees of freedom.
-  double chi_square(std::int64_t freedom) {
-    if (freedom < 2) return freedom == 0 ? 0 : std::pow(normal(), 2);
-    const double shape = 0.5 * static_cast<double>(freedom) - 1.0 / 3;
+  double chi_square(std::int64_t degrees_of_freedom) {
+    if (degrees_of_freedom < 2) return degrees_of_freedom == 0 ? 0 : std::pow(normal(), 2);
+    const double shape = 0.5 * static_cast<double>(degrees_of_freedom) - 1.0 / 3;
     while (true) {
       const double z = normal();
       const double root = 1 + z / std::sqrt(9 * shape);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -60,7 +60,7 @@ void absorb_rows(double* factor, double* block, std::ptrdiff_t height, std::ptrd
     }
   };
   // The columns are short, and AVX-512 would lower the clock for the scalar work that follows.
-  run_vectorised(kernel, std::min(simd_level(), SimdLevel::avx2));
+  run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));
 }
 
 }  // namespace causalci::detail

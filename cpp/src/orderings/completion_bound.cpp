@@ -103,7 +103,7 @@ double CompletionBound::evaluate(const std::vector<int>& rest, const double* var
 #pragma omp simd
     for (int v = first; v < end; ++v) logs[v] = branchless_log(variances[v]);
   };
-  run_vectorised(take_logs, simd_level_);
+  run_vectorised(take_logs, instructions_);
 
   choose_lambda(rest, log_determinant, allowed);
   const auto find_terms = [=, lambda = lambda_, log_lambda = log_lambda_] {
@@ -118,7 +118,7 @@ double CompletionBound::evaluate(const std::vector<int>& rest, const double* var
       gains[v] = variance - nearest - lambda * (log_variance - log_nearest);
     }
   };
-  run_vectorised(find_terms, simd_level_);
+  run_vectorised(find_terms, instructions_);
   double bound = lambda_ * log_determinant;
   for (const int v : rest) bound += term_[v];
   return bound;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/simd.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
 
@@ -34,7 +34,7 @@ class CompletionBound {
   // By variable. The floor is its variance given all the others; the term is c_v - lambda log c_v.
   std::vector<double> floor_, log_floor_, log_variance_, term_, gain_;
   std::vector<int> free_;
-  SimdLevel simd_level_ = simd_level();
+  InstructionSet instructions_ = instruction_set();
   double lambda_ = 0, log_lambda_ = 0;
   double rounding_ = 0;
 };

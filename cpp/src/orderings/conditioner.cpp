@@ -11,7 +11,7 @@ namespace {
 // The loops run over rows inside a few strips of columns, whose sums stay in registers.
 constexpr int strip_width = Conditioner::strip_width;
 
-// A register of each level. Compilers vectorise the plain loops across the rows, and so badly.
+// A register of each instruction set. Compilers vectorise the plain loops across the rows, and so badly.
 #if defined(__GNUC__)
 using PlainRegister = double __attribute__((vector_size(16)));
 using Avx2Register = double __attribute__((vector_size(32)));
@@ -53,8 +53,9 @@ struct Sums {
   }
 };
 
-// Calls kernel(sums of zero, their first column) until the columns are covered. Three strips fit in any level's
-// registers, and keep its adders busy. The kernel is copied, so that its stores cannot be taken to change its captures.
+// Calls kernel(sums of zero, their first column) until the columns are covered. Three strips fit in any instruction
+// set's registers, and keep its adders busy. The kernel is copied, so that its stores cannot be taken to change its
+// captures.
 template <class Register, class Kernel>
 void cover_columns(int first, int end, Kernel kernel) {
   for (; end - first >= 3 * strip_width; first += 3 * strip_width) kernel(Sums<Register, 3>(), first);
@@ -63,11 +64,11 @@ void cover_columns(int first, int end, Kernel kernel) {
 }
 
 template <class Kernel>
-void for_columns(SimdLevel level, int first, int end, const Kernel& kernel) {
-  if (level == SimdLevel::avx512) {
-    run_vectorised([&] { cover_columns<Avx512Register>(first, end, kernel); }, SimdLevel::avx512);
-  } else if (level == SimdLevel::avx2) {
-    run_vectorised([&] { cover_columns<Avx2Register>(first, end, kernel); }, SimdLevel::avx2);
+void for_columns(InstructionSet instructions, int first, int end, const Kernel& kernel) {
+  if (instructions == InstructionSet::avx512) {
+    run_vectorised([&] { cover_columns<Avx512Register>(first, end, kernel); }, InstructionSet::avx512);
+  } else if (instructions == InstructionSet::avx2) {
+    run_vectorised([&] { cover_columns<Avx2Register>(first, end, kernel); }, InstructionSet::avx2);
   } else {
     cover_columns<PlainRegister>(first, end, kernel);
   }
@@ -80,7 +81,7 @@ Conditioner::Conditioner(const MatrixXd& factor, MemoryBudget& budget)
       stride_((size_ + strip_width - 1) / strip_width * strip_width),
       factor_(static_cast<std::size_t>(size_) * stride_),
       tail_norms_(factor_.size() + stride_),
-      levels_(size_ + 1),
+      stages_(size_ + 1),
       sources_(size_),
       weights_(size_),
       variances_(stride_),
@@ -95,15 +96,15 @@ Conditioner::Conditioner(const MatrixXd& factor, MemoryBudget& budget)
 
 void Conditioner::condition_on(const VariableSet& set) {
   const int first_change = set.first_difference(current_);
-  while (levels_[depth_].next > first_change) --depth_;
-  for (int v = set.first_from(levels_[depth_].next); v < size_; v = set.first_from(v + 1)) eliminate(v);
+  while (stages_[depth_].next > first_change) --depth_;
+  for (int v = set.first_from(stages_[depth_].next); v < size_; v = set.first_from(v + 1)) eliminate(v);
   current_ = set;
 }
 
 // One Householder reflection gathers the variable's column into its own row, which is then dropped.
 void Conditioner::eliminate(int variable) {
-  const Level& from = levels_[depth_];
-  Level& to = levels_[++depth_];
+  const Stage& from = stages_[depth_];
+  Stage& to = stages_[++depth_];
   to.next = variable + 1;
   to.skipped = from.skipped + variable - from.next;
   to.first_column = from.skipped > 0 ? from.first_column : to.skipped > 0 ? from.next : to.next;
@@ -131,7 +132,7 @@ void Conditioner::eliminate(int variable) {
   const double norm = std::sqrt(squares), head = weights[count] + norm, scale = -1 / (norm * head);
 
   double* out = to.rows.data();
-  for_columns(simd_level_, first, size, [=](const auto& zeros, int col) {
+  for_columns(instructions_, first, size, [=](const auto& zeros, int col) {
     auto projection = zeros;
     for (int row = 0; row < count; ++row) projection.add_multiple(weights[row], sources[row] + col);
     projection.add_multiple(head, sources[count] + col);
@@ -143,11 +144,11 @@ void Conditioner::eliminate(int variable) {
 }
 
 const std::vector<double>& Conditioner::variances() {
-  const Level& level = levels_[depth_];
-  const int first = level.first_column / strip_width * strip_width, count = level.skipped, size = stride_;
-  const double *tail = &tail_norms_[level.next * stride_], *rows = level.rows.data();
+  const Stage& stage = stages_[depth_];
+  const int first = stage.first_column / strip_width * strip_width, count = stage.skipped, size = stride_;
+  const double *tail = &tail_norms_[stage.next * stride_], *rows = stage.rows.data();
   double* out = variances_.data();
-  for_columns(simd_level_, first, size, [=](const auto& zeros, int col) {
+  for_columns(instructions_, first, size, [=](const auto& zeros, int col) {
     auto sums = zeros;
     for (int row = 0; row < count; ++row) sums.add_squares(rows + row * size + col);
     sums.add_to(tail + col, 1, out + col);
@@ -156,12 +157,12 @@ const std::vector<double>& Conditioner::variances() {
 }
 
 double Conditioner::covariance(int u, int v) const {
-  const Level& level = levels_[depth_];
+  const Stage& stage = stages_[depth_];
   const auto product = [&](const Rows& rows, int row) { return rows[row * stride_ + u] * rows[row * stride_ + v]; };
   double sum = 0;
-  for (int row = 0; row < level.skipped; ++row) sum += product(level.rows, row);
-  if (u == v) return sum + tail_norms_[level.next * stride_ + v];
-  for (int row = level.next; row <= std::min(u, v); ++row) sum += product(factor_, row);
+  for (int row = 0; row < stage.skipped; ++row) sum += product(stage.rows, row);
+  if (u == v) return sum + tail_norms_[stage.next * stride_ + v];
+  for (int row = stage.next; row <= std::min(u, v); ++row) sum += product(factor_, row);
   return sum;
 }
 

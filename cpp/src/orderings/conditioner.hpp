@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/memory.hpp"
-#include "numeric/simd.hpp"
 #include "orderings/variable_set.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
 
@@ -47,7 +47,7 @@ class Conditioner {
   };
   using Rows = std::vector<double, LineAllocator<double>>;
 
-  struct Level {
+  struct Stage {
     int next = 0;          // One past the last variable eliminated.
     int skipped = 0;       // The number of dense rows.
     int first_column = 0;  // All variables before it are eliminated, so the dense rows start here.
@@ -58,13 +58,13 @@ class Conditioner {
 
   int size_;
   int stride_;
-  SimdLevel simd_level_ = simd_level();
+  InstructionSet instructions_ = instruction_set();
   int depth_ = 0;
   double work_ = 0;
   VariableSet current_;
   Rows factor_;      // By rows.
   Rows tail_norms_;  // (t, v): the sum of squares of column v from row t down.
-  std::vector<Level> levels_;
+  std::vector<Stage> stages_;
   std::vector<const double*> sources_;  // The rows that a reflection reads,
   std::vector<double> weights_;         // and their entries for its variable.
   std::vector<double> variances_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "numeric/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace causalci::detail {
 namespace {

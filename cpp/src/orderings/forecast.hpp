@@ -4,7 +4,7 @@
 #include <string>
 
 #include "causalci/errors.hpp"
-#include "numeric/memory.hpp"
+#include "runtime/memory.hpp"
 
 namespace causalci::detail {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "numeric/moments.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 

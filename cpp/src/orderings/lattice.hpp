@@ -11,10 +11,10 @@
 #include <ranges>
 #include <vector>
 
-#include "numeric/memory.hpp"
-#include "numeric/parallel.hpp"
 #include "orderings/conditioner.hpp"
 #include "orderings/stretch.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <string>
 
-#include "numeric/checks.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numeric/moments.hpp"
 #include "orderings/completion_bound.hpp"
 #include "orderings/forecast.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 namespace {

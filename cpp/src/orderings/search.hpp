@@ -3,10 +3,10 @@
 
 #include <vector>
 
-#include "numeric/parallel.hpp"
 #include "orderings/lattice.hpp"
 #include "orderings/precedence.hpp"
 #include "orderings/sweep.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

@@ -6,8 +6,8 @@
 #include <limits>
 #include <vector>
 
-#include "numeric/memory.hpp"
-#include "numeric/parallel.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <ranges>
 
-#include "numeric/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 

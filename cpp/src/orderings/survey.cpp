@@ -46,7 +46,7 @@ std::vector<EffectSpread> spreads_over(const Lattice& lattice, const std::vector
 OrderSurvey survey_orders(const Moments& moments, const std::vector<Precedence>& admissible,
                           const std::vector<Pair>& pairs, double alpha, const CommonOptions& options,
                           Monitor& monitor) {
-  const ImbalanceLaw law(moments.freedom(), moments.variables());
+  const ImbalanceLaw law(moments.degrees_of_freedom(), moments.variables());
   MemoryBudget memory(options, options.memory_limit > 0 ? options.memory_limit : survey_memory(moments.variables()));
   OrderSurvey survey;
   const auto search = [&](double ratio, const std::vector<Pair>& surveyed) {

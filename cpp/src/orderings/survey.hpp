@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "numeric/moments.hpp"
 #include "orderings/precedence.hpp"
+#include "sample/moments.hpp"
 
 namespace causalci::detail {
 

@@ -1,0 +1,90 @@
+#include "order_search/plausible_orders.hpp"
+
+#include <algorithm>
+
+#include "adjustment/t_intervals.hpp"
+
+namespace causalci::detail {
+namespace {
+
+void note_precedences(const std::vector<int>& order, std::vector<VariableSet>& seen_after) {
+  VariableSet later;
+  for (auto v = order.rbegin(); v != order.rend(); ++v) {
+    seen_after[*v] |= later;
+    later.insert(*v);
+  }
+}
+
+// Yes if it is so for one of the items, and no if it is so for none.
+template <class Items, class Ask>
+Verdict any_verdict(Items& items, const Ask& ask) {
+  Verdict any = Verdict::no;
+  for (auto& item : items) {
+    const Verdict verdict = ask(item);
+    if (verdict == Verdict::yes) return verdict;
+    if (verdict == Verdict::unknown) any = verdict;
+  }
+  return any;
+}
+
+}  // namespace
+
+PlausibleOrders::PlausibleOrders(OrderEvidence& evidence, AdmissibleOrders admissible, double alpha,
+                                 const PlausibleOrders* wider)
+    : admissible_(std::move(admissible)) {
+  for (StepPvalues* tests : evidence.tests_given(admissible_)) {
+    if (tests_ != nullptr) set_aside_.push_back(best_);
+    tests_ = tests;
+    best_ = find_best_order(*tests, admissible_, wider != nullptr && wider->tests_ == tests ? wider->best_.at_most : 1);
+    if (best_.fits()) break;
+  }
+  for (const PartialOrder& order : admissible_) {
+    counted_.emplace_back(*tests_, order, best_.threshold(order_share * alpha));
+  }
+}
+
+bool PlausibleOrders::settled() const {
+  return best_.settled() && std::ranges::all_of(set_aside_, &BestOrder::settled);
+}
+
+Verdict PlausibleOrders::may_precede(int first, int second, double share_of_best) {
+  if (!allows(admissible_, first, second)) return Verdict::no;
+  if (!best_.fits()) return Verdict::yes;
+  const auto [entry, added] = seen_after_.try_emplace(share_of_best, tests_->variables());
+  std::vector<VariableSet>& seen_after = entry->second;
+  if (added) note_precedences(best_.order, seen_after);
+  if (seen_after[first].contains(second)) return Verdict::yes;
+  if (tests_->limit().reached()) return Verdict::unknown;
+  return any_verdict(admissible_, [&](const PartialOrder& order) {
+    if (!order.allows(first, second)) return Verdict::no;
+    const PartialOrder narrowed = order.with_before(first, second);
+    std::vector<int> found;
+    const Verdict verdict = PathSearch(*tests_, narrowed, best_.threshold(share_of_best)).find_order(found);
+    note_precedences(found, seen_after);
+    return verdict;
+  });
+}
+
+Verdict PlausibleOrders::counts(const VariableSet& controls, int cause) {
+  if (best_.fits())
+    return any_verdict(counted_, [&](PathSearch& search) { return search.has_step({controls, cause}); });
+  const auto admits = [&](const PartialOrder& order) {
+    return controls.includes(order.earlier(cause)) && order.is_prefix(controls);
+  };
+  return std::ranges::any_of(admissible_, admits) ? Verdict::yes : Verdict::no;
+}
+
+bool PlausibleOrders::sweep(const std::vector<Pair>& pairs) {
+  return best_.fits() && std::ranges::all_of(counted_, [&](PathSearch& search) { return search.sweep(pairs); });
+}
+
+std::vector<VariableSet> PlausibleOrders::sets_before(int cause) {
+  std::vector<VariableSet> all;
+  for (PathSearch& search : counted_) {
+    const std::vector<VariableSet> sets = search.sets_before(cause);
+    all.insert(all.end(), sets.begin(), sets.end());
+  }
+  return all;
+}
+
+}  // namespace causalci::detail

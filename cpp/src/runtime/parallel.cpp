@@ -1,0 +1,132 @@
+#include "runtime/parallel.hpp"
+
+#include <algorithm>
+#include <condition_variable>
+#include <cstdlib>
+#include <exception>
+#include <mutex>
+#include <vector>
+
+#include "causalci/cpus.hpp"
+#include "causalci/errors.hpp"
+#include "runtime/checks.hpp"
+
+namespace causalci::detail {
+namespace {
+
+constexpr std::chrono::milliseconds poll_interval{50};
+constexpr long most_threads = 1024;
+
+thread_local bool inside_parallel_loop = false;
+
+long default_threads() {
+  if (const char* setting = std::getenv("OMP_NUM_THREADS")) {
+    if (const long threads = std::strtol(setting, nullptr, 10); threads > 0) return threads;
+  }
+  return usable_cpus();
+}
+
+}  // namespace
+
+Monitor::Monitor(const CommonOptions& options, AtTimeLimit at_time_limit)
+    : options_(options),
+      at_time_limit_(at_time_limit),
+      threads_(static_cast<int>(std::min(options.threads > 0 ? options.threads : default_threads(), most_threads))) {
+  if (options.time_limit && !(*options.time_limit > 0)) {
+    throw OptionError("time_limit", text("the time limit must be above 0 seconds, but is ", *options.time_limit));
+  }
+}
+
+bool Monitor::out_of_time(double share) const {
+  if (!options_.time_limit) return false;
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+  return elapsed.count() >= share * *options_.time_limit;
+}
+
+void Monitor::check() {
+  if (abandoned_.load(std::memory_order_relaxed)) throw Interrupted();
+  if (std::this_thread::get_id() != caller_) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_poll_ < poll_interval) return;
+  last_poll_ = now;
+  try {
+    if (options_.on_progress) options_.on_progress(progress_.load(std::memory_order_relaxed));
+    if (options_.should_stop && options_.should_stop()) throw Interrupted();
+    if (at_time_limit_ == AtTimeLimit::refuse && out_of_time()) {
+      throw SearchLimitError(
+          "time_limit",
+          "the time limit passed before the work was done; raise it, or use fewer rows or columns. For an effect, "
+          "methods 'bounded' and 'independence' return a wider set in place of this error");
+    }
+  } catch (...) {
+    interruption_ = std::current_exception();
+    abandoned_.store(true, std::memory_order_relaxed);
+    throw;
+  }
+}
+
+void Monitor::rethrow_if_stopped() const {
+  if (interruption_) std::rethrow_exception(interruption_);
+}
+
+void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task) {
+  const int workers = static_cast<int>(std::min<std::ptrdiff_t>(monitor.threads(), count));
+  if (workers <= 1 || inside_parallel_loop) {
+    for (std::ptrdiff_t index = 0; index < count; ++index) {
+      monitor.check();
+      task(index, 0);
+    }
+    return;
+  }
+
+  std::atomic<std::ptrdiff_t> next{0};
+  std::mutex mutex;
+  std::condition_variable finished;
+  std::size_t finished_workers = 0;
+  std::exception_ptr failure;
+  std::ptrdiff_t failed_index = count;
+  const auto work = [&](int worker) {
+    inside_parallel_loop = true;
+    for (std::ptrdiff_t index = next++; index < count; index = next++) {
+      try {
+        monitor.check();
+        task(index, worker);
+      } catch (...) {
+        next = count;
+        const std::scoped_lock lock(mutex);
+        if (index < failed_index) {
+          failed_index = index;
+          failure = std::current_exception();
+        }
+      }
+    }
+    inside_parallel_loop = false;
+    const std::scoped_lock lock(mutex);
+    ++finished_workers;
+    finished.notify_one();
+  };
+
+  std::vector<std::thread> helpers;
+  helpers.reserve(workers - 1);
+  for (int worker = 1; worker < workers; ++worker) {
+    try {
+      helpers.emplace_back(work, worker);
+    } catch (const std::exception&) {
+      break;  // The process may start no more threads; those it has will do all the work.
+    }
+  }
+  work(0);
+  const auto all_finished = [&] {
+    std::unique_lock lock(mutex);
+    return finished.wait_for(lock, poll_interval, [&] { return finished_workers > helpers.size(); });
+  };
+  try {
+    while (!all_finished()) monitor.check();
+  } catch (...) {  // NOLINT(bugprone-empty-catch): the monitor keeps it until the helpers have been joined.
+  }
+  for (std::thread& helper : helpers) helper.join();
+  monitor.rethrow_if_stopped();
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace causalci::detail
