@@ -26,8 +26,8 @@ def width_knowing_ancestors(data: np.ndarray, total: np.ndarray, cause: int, eff
     """Return the width of the 95% t interval that adjusts for the cause's true ancestors."""
     ancestors = [k for k in np.flatnonzero(total[:, cause]) if k != cause]
     factor = np.linalg.qr((data - data.mean(0))[:, [*ancestors, cause, effect]], mode="r")
-    freedom = len(data) - 2 - len(ancestors)
-    return float(2 * stats.t.isf(0.025, freedom) * abs(factor[-1, -1] / factor[-2, -2]) / np.sqrt(freedom))
+    df = len(data) - 2 - len(ancestors)
+    return float(2 * stats.t.isf(0.025, df) * abs(factor[-1, -1] / factor[-2, -2]) / np.sqrt(df))
 
 
 def sparse(d: int, seeds: int, beta: float = 0.5, bound: float = 1, n: int = 5000) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 BLEND = 0.25  # The share of a statistic's variance that is estimated row by row.
-MISFIT = 0.05  # If the best order's level is lower, no order fits.
+MISFIT = 0.05  # If the best order's p-value is lower, no order fits.
 
 
 def residuals(data, before, rest):
@@ -42,17 +42,17 @@ def members(state, d):
     return [v for v in range(d) if state >> v & 1]
 
 
-def step_levels(data):
-    """levels[state, v]: the adjusted p-value of placing v right after the variables whose bits are set in `state`."""
+def step_pvalues(data):
+    """pvalues[state, v]: the adjusted p-value of placing v right after the variables whose bits are set in `state`."""
     d = data.shape[1]
-    levels = np.ones((2**d, d))
+    pvalues = np.ones((2**d, d))
     for state in range(2**d - 1):
         rest = members(~state, d)
         left = residuals(data, members(state, d), rest).T
         for k, v in enumerate(rest):
             least = min((pair_pvalue(left[k], later) for later in np.delete(left, k, 0)), default=1.0)
-            levels[state, v] = min(1.0, 3 * d * (d - 1) / 2 * least)
-    return levels
+            pvalues[state, v] = min(1.0, 3 * d * (d - 1) / 2 * least)
+    return pvalues
 
 
 def robust_interval(data, before, cause, effect, alpha):
@@ -85,19 +85,19 @@ def all_orders(data, cause, effect, alpha=0.05):
 
 
 def independence(data, cause, effect, alpha=0.05):
-    """Return (intervals, whether the effect may come first, the best order's level)."""
+    """Return (intervals, whether the effect may come first, the best order's p-value)."""
     data, d = data - data.mean(0), data.shape[1]
-    levels, to, onward = step_levels(data), np.ones(2**d), np.ones(2**d)
+    pvalues, to, onward = step_pvalues(data), np.ones(2**d), np.ones(2**d)
     for s in range(1, 2**d):
-        to[s] = max(min(to[s ^ 1 << v], levels[s ^ 1 << v, v]) for v in members(s, d))
+        to[s] = max(min(to[s ^ 1 << v], pvalues[s ^ 1 << v, v]) for v in members(s, d))
     for s in range(2**d - 2, -1, -1):
-        onward[s] = max(min(levels[s, v], onward[s | 1 << v]) for v in members(~s, d))
+        onward[s] = max(min(pvalues[s, v], onward[s | 1 << v]) for v in members(~s, d))
     best = onward[0]
     relative = {
-        s: 1.0 if best < MISFIT else min(to[s], levels[s, cause], onward[s | 1 << cause]) / best
+        s: 1.0 if best < MISFIT else min(to[s], pvalues[s, cause], onward[s | 1 << cause]) / best
         for s in range(2**d)
         if not s >> cause & 1
     }
-    kept = [s for s, level in relative.items() if not s >> effect & 1 and level >= alpha / 5]
+    kept = [s for s, pvalue in relative.items() if not s >> effect & 1 and pvalue >= alpha / 5]
     intervals = merge(robust_interval(data, members(s, d), cause, effect, 4 * alpha / 5) for s in kept)
-    return intervals, any(level >= alpha for s, level in relative.items() if s >> effect & 1), best
+    return intervals, any(pvalue >= alpha for s, pvalue in relative.items() if s >> effect & 1), best

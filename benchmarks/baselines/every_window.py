@@ -6,20 +6,20 @@ from itertools import permutations
 import numpy as np
 from scipy import optimize, stats
 
-MISFIT = 0.05  # The level at which the data may contradict the stated ratio.
+MISFIT = 0.05  # The significance level at which the data may contradict the stated ratio.
 
 
 @cache
 def critical(n, d, alpha):
     """The c at which d windows log(chi-square / df) +- c sqrt(2 / df) share a point with probability 1 - alpha."""
-    freedom = n - 1 - np.arange(d)
-    unit = np.sqrt(2 / freedom)
+    df = n - 1 - np.arange(d)
+    unit = np.sqrt(2 / df)
 
     def excess(c):
         floor = np.linspace(-(9 + c) * unit[-1], 6 * unit[-1], 4001)[:, None]  # The highest of the lower ends.
-        top, bottom = freedom * np.exp(floor + c * unit), freedom * np.exp(floor - c * unit)
-        inside = np.maximum(stats.chi2.cdf(top, freedom) - stats.chi2.cdf(bottom, freedom), 1e-300)
-        density = stats.chi2.pdf(top, freedom) * top
+        top, bottom = df * np.exp(floor + c * unit), df * np.exp(floor - c * unit)
+        inside = np.maximum(stats.chi2.cdf(top, df) - stats.chi2.cdf(bottom, df), 1e-300)
+        density = stats.chi2.pdf(top, df) * top
         return (inside.prod(1) * (density / inside).sum(1)).sum() * (floor[1, 0] - floor[0, 0]) - (1 - alpha)
 
     return optimize.brentq(excess, 0.01, 30)
@@ -40,13 +40,13 @@ def widening(data):
 def bounded(data, cause, effect, ratio=2.0, alpha=0.05):
     """Return (unmerged intervals, whether the effect may come first, the least ratio, the breakdown ratio)."""
     data, (n, d) = data - data.mean(0), data.shape
-    root, freedom, wider = np.linalg.qr(data, mode="r"), n - 1 - np.arange(d), widening(data)
+    root, step_df, wider = np.linalg.qr(data, mode="r"), n - 1 - np.arange(d), widening(data)
     factors = {order: np.linalg.qr(root[:, order], mode="r") for order in permutations(range(d))}
 
     def need(order, c):
         """The least variance ratio that this order's windows allow."""
-        middle = np.log(np.diag(factors[order]) ** 2 / freedom)
-        half = c * wider[list(order)] * np.sqrt(2 / freedom)
+        middle = np.log(np.diag(factors[order]) ** 2 / step_df)
+        half = c * wider[list(order)] * np.sqrt(2 / step_df)
         return np.exp(max(0.0, (middle - half).max() - (middle + half).min()))
 
     least = min(need(order, critical(n, d, MISFIT)) for order in factors)

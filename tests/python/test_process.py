@@ -159,8 +159,8 @@ def test_the_main_job_on_an_array_imports_nothing_heavy():
 def test_every_instruction_set_gives_the_same_set(monkeypatch):
     program = "import causalci as cc; print(*cc.effect_set(cc.example_path(), 'water', 'harvest').intervals[0])"
     ends = []
-    for level in ("plain", "avx2", "avx512"):
-        monkeypatch.setenv("CAUSALCI_SIMD", level)
+    for instructions in ("plain", "avx2", "avx512"):
+        monkeypatch.setenv("CAUSALCI_SIMD", instructions)
         ends.append(list(map(float, python(program).split())))
     np.testing.assert_allclose(ends[1:], [ends[0]] * 2, rtol=1e-11)
 

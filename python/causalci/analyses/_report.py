@@ -17,7 +17,7 @@ from causalci.methods._registry import run_method, to_method
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
 from causalci.results._report import Report
-from causalci.results._report_text import RUNGS
+from causalci.results._report_text import LADDER
 
 _HEADLINE = "independence"
 _HEADLINE_SHARE = 0.4  # Of the time limit. Each later part has an equal share of what is then left.
@@ -67,7 +67,7 @@ def report(
     alpha = check_alpha(keywords["alpha"])
     with open_context(data, keywords) as context:
         pair = labelled_pair(context, cause, effect)
-        headline = _rung(_share(context, _HEADLINE, _HEADLINE_SHARE), _HEADLINE, pair, alpha)
+        headline = _effect_set(_share(context, _HEADLINE, _HEADLINE_SHARE), _HEADLINE, pair, alpha)
         parts, skipped = _other_parts(context, pair, alpha)
     parts[_HEADLINE] = headline
     return Report(
@@ -75,7 +75,7 @@ def report(
         cause=pair[0],
         effect=pair[1],
         alpha=alpha,
-        ladder={name: parts[name] for name in RUNGS if name in parts},
+        ladder={name: parts[name] for name in LADDER if name in parts},
         sensitivity=parts.get("sensitivity"),
         what_if=parts.get("what_if"),
         skipped=skipped,
@@ -83,9 +83,13 @@ def report(
 
 
 def _other_parts(context: Context, pair: tuple[Label, Label], alpha: float) -> tuple[dict[str, Any], dict[str, str]]:
-    """Return the parts by name, and why the others were skipped. The dearest come last, and get any time to spare."""
+    """Return the parts by name, and why the others were skipped. The slowest come last, and get any time to spare."""
     jobs: dict[str, Callable[[Context], Any]] = {
-        **{name: partial(_rung, name=name, pair=pair, alpha=alpha) for name in reversed(RUNGS) if name != _HEADLINE},
+        **{
+            name: partial(_effect_set, name=name, pair=pair, alpha=alpha)
+            for name in reversed(LADDER)
+            if name != _HEADLINE
+        },
         "sensitivity": partial(run_sensitivity, cause=pair[0], effect=pair[1], alpha=alpha),
         "what_if": partial(ask, pair=pair, method=to_method(_HEADLINE), alpha=alpha),
     }
@@ -102,7 +106,7 @@ def _other_parts(context: Context, pair: tuple[Label, Label], alpha: float) -> t
     return parts, skipped
 
 
-def _rung(context: Context, name: str, pair: tuple[Label, Label], alpha: float) -> EffectSet:
+def _effect_set(context: Context, name: str, pair: tuple[Label, Label], alpha: float) -> EffectSet:
     return run_method(context, [pair], to_method(name), alpha).sets[0]
 
 

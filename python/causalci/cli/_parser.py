@@ -179,7 +179,7 @@ def _add_effect(commands: Any) -> None:
         "effect",
         "--cause A --effect B ",
         "a confidence set for the effect of one column on another",
-        "It holds every size of the total effect that some plausible causal graph allows.",
+        "It contains every size of the total effect that some plausible causal graph allows.",
         "garden.csv --cause water --effect harvest",
         "garden.csv --cause water --effect harvest --method pivot --before light water --plot effect.png",
         "garden.csv --cause water --effect harvest --adjust-for light --missing drop --json",

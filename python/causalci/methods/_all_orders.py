@@ -16,8 +16,8 @@ class AllOrders(Method):
     """What regression alone can say: the union of robust t intervals over every order that prior knowledge admits.
 
     The errors may have any size and shape, their spread may vary, and columns may be discrete or in any units. The set
-    holds 0 unless prior knowledge puts the cause first. Its cost doubles with each variable whose side of the cause is
-    undecided; past a limit it is an outer set. There is an estimate only if the knowledge leaves one regression.
+    contains 0 unless prior knowledge puts the cause first. Its cost doubles with each variable whose side of the cause
+    is undecided; past a limit it is an outer set. There is an estimate only if the knowledge leaves one regression.
 
     References
     ----------

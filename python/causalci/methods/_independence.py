@@ -8,7 +8,7 @@ import numpy as np
 from causalci._core import robust_sets as core
 from causalci.methods._base import Abilities, Method
 from causalci.methods._request import Request
-from causalci.methods._robust import level_details, to_answer, to_what_if
+from causalci.methods._robust import pvalue_details, to_answer, to_what_if
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
 from causalci.results._effect_sets import EffectSets
@@ -65,6 +65,6 @@ class Independence(Method):
             alpha=alpha,
             method=self.name,
             exact=found["exact"],
-            details=level_details(found) | {"least_level": found["least_level"]},
+            details=pvalue_details(found) | {"least_level": found["least_level"]},
             _steps=TestedSteps.from_core(found),
         )

@@ -9,12 +9,12 @@ from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
 
 
-def level_details(found: Mapping[str, Any]) -> dict[str, float]:
-    """Return the best order's level, if the method has one, and an upper bound if the search for it was cut short."""
-    level, at_most = found["best_level"], found["best_level_at_most"]
-    if level is None:
+def pvalue_details(found: Mapping[str, Any]) -> dict[str, float]:
+    """Return the best order's p-value, if the method has one, and an upper bound if its search was cut short."""
+    pvalue, at_most = found["best_level"], found["best_level_at_most"]
+    if pvalue is None:
         return {}
-    return {"best_level": level} | ({"best_level_at_most": at_most} if at_most > level else {})
+    return {"best_level": pvalue} | ({"best_level_at_most": at_most} if at_most > pvalue else {})
 
 
 def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Answer:
@@ -27,7 +27,7 @@ def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Ans
         includes_zero=found["includes_zero"],
         estimate=found["estimate"],
         diagnostics=context.labelled(found["diagnostics"]),
-        details=level_details(found),
+        details=pvalue_details(found),
         fields={"exact": found["exact"], "condition": condition},
     )
 

@@ -23,7 +23,7 @@ _EITHER = "#f0c987"
 # With a fixed aspect, the layout can push labels off the figure.
 _IMAGE: dict[str, Any] = {"interpolation": "none", "aspect": "auto"}
 
-# For the sets that get no colour: those that hold 0, are empty, or have no estimate.
+# For the sets that get no colour: those that contain 0, are empty, or have no estimate.
 _SYMBOLS: dict[str, dict[str, Any]] = {
     "only 0": {"marker": ".", "color": MUTED},
     "zero not ruled out": {"marker": "o", "color": MUTED, "markerfacecolor": "none"},
@@ -134,8 +134,8 @@ def _square(ax: "Axes | None", labels: Sequence[str], *, rows: str, columns: str
     ax = axes(ax, width=side + margin + 0.8 + extra_width, height=side + margin + 1.3)
     named = range(0, count, -(-count // _MOST_NAMED))
     size = 9 if count <= 20 else 8 if count <= 40 else 7
-    fits_level = 0.075 * longest < side / len(named)
-    ax.set_xticks(named, labels[:: named.step], fontsize=size, rotation=0 if fits_level else 90)
+    fits_unrotated = 0.075 * longest < side / len(named)
+    ax.set_xticks(named, labels[:: named.step], fontsize=size, rotation=0 if fits_unrotated else 90)
     ax.set_yticks(named, labels[:: named.step], fontsize=size)
     ax.set(xlim=(-0.5, count - 0.5), ylim=(count - 0.5, -0.5), xlabel=columns, ylabel=rows)
     ax.tick_params(length=0)

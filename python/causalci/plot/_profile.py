@@ -37,8 +37,8 @@ def draw_profile(
     """
     ax = axes(ax, width=6.6, height=4.4)
     grid, values = curve
-    levels = [*values[values < threshold], threshold, *(zero or ())]
-    bottom, top = min(0.0, *levels), max(levels)
+    heights = [*values[values < threshold], threshold, *(zero or ())]
+    bottom, top = min(0.0, *heights), max(heights)
     span = top - bottom or 1.0
     # Values far above the frame, infinite ones included, are drawn as leaving it.
     ax.plot(grid, np.minimum(values, top + 100 * span), **_CURVE)

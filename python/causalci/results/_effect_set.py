@@ -119,7 +119,7 @@ class EffectSet(Result):
         """Return the test statistic of each effect size, least over the orders with the cause first.
 
         It is twice the log likelihood ratio, or -2 log p for "pivot", and the intervals are where it is at most
-        `details["critical_value"]`. Past the 1e-12 level, that level's critical value is returned as a lower bound.
+        `details["critical_value"]`. Past a p-value of 1e-12, the critical value there is a lower bound.
         """
         evidence = self._required_evidence()
         try:
@@ -131,9 +131,9 @@ class EffectSet(Result):
         return statistics.reshape(sizes.shape)
 
     def pvalue(self, value: float) -> float:
-        """Return the p-value of an effect size: the largest alpha whose set holds it, with no correction.
+        """Return the p-value of an effect size: the largest alpha whose set contains it, with no correction.
 
-        Past the 1e-12 level, 1e-12 is returned as an upper bound.
+        Below 1e-12, that is returned as an upper bound.
         """
         evidence = self._required_evidence()
         with evidence.context(self) as context:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from causalci.common._errors import DataError
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 _QUESTIONS_ON_SCREEN = 2
 _QUESTIONS_ON_PAGE = 10
 _SET_ON_SCREEN = 36  # Letters, in a table.
-_LADDER_ADVICE = "Choose a rung by what you can assume, never by the width of its set."
+_LADDER_ADVICE = "Choose a method by what you can assume, never by the width of its set."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -63,12 +64,12 @@ class Report(Result):
         """The "independence" set."""
         return self.ladder["independence"]
 
-    @property
+    @cached_property
     def methods_text(self) -> str:
         """A paragraph for a paper's methods section."""
         return words.methods_paragraph(self.headline)
 
-    @property
+    @cached_property
     def references(self) -> tuple[str, ...]:
         """The works that `methods_text` cites."""
         return words.references(self.headline)
@@ -108,10 +109,10 @@ class Report(Result):
         return [*words.verdict(self.headline, if_first), *self._conflict(), words.ASSUMPTIONS.format(units=units)]
 
     def _ladder_table(self, room: float = math.inf) -> dict[str, list[Any]]:
-        sets = [self.ladder.get(name) for name in words.RUNGS]
+        sets = [self.ladder.get(name) for name in words.LADDER]
         return {
-            "method": list(words.RUNGS),
-            "assumes": list(words.RUNGS.values()),
+            "method": list(words.LADDER),
+            "assumes": list(words.LADDER.values()),
             "set": ["skipped" if found is None else marked_text(found, room) for found in sets],
             "contradicted": [self._check(found) for found in sets],
         }
@@ -121,7 +122,7 @@ class Report(Result):
             return ""
         if found.contradicted:
             return "yes"
-        # The test behind the headline speaks for the other rungs too. A curved link or a hidden cause breaks them
+        # The test behind the headline speaks for the other methods too. A curved link or a hidden cause breaks them
         # all, and a varying spread all but the first, which tests nothing itself.
         if found.method == "all-orders":
             return "possibly" if self.headline.contradicted else "not checked"
@@ -131,14 +132,14 @@ class Report(Result):
 
     def _sensitivity_text(self, sensitivity: Sensitivity) -> str:
         if self.headline.contradicted:
-            return "The rungs below the headline assume what it does and more, so they support no conclusion either."
+            return "The methods below the headline assume what it does and more, so they support no conclusion either."
         if "bounded" in self.ladder and self.ladder["bounded"].contradicted:
             return f"The error variances, which depend on the units, support no conclusion. {sensitivity._extent()}"
         sentences = [sensitivity._conclusion(), *([] if sensitivity._contradictions() else sensitivity._sign_note())]
         return f"Sensitivity of bounded, which depends on the units: {' '.join(sentences)}"
 
     def _conflict(self) -> list[str]:
-        """Return a caution if a rung that passes its checks shares no value with the headline."""
+        """Return a caution if a set that passes its checks shares no value with the headline."""
         if self.headline.contradicted:
             return []
         apart = [name for name, found in self.ladder.items() if not (found.contradicted or meet(found, self.headline))]
@@ -197,7 +198,7 @@ class Report(Result):
         yield html.Heading("Under weaker and stronger assumptions")
         yield html.Paragraph(f"{_LADDER_ADVICE} An assumption that is not contradicted may still be false.")
         yield html.Table(self._ladder_table())
-        yield from _figure(self.plot, "ladder", 2.7, "Each rung's set. A diamond is 0 as a point by itself.")
+        yield from _figure(self.plot, "ladder", 2.7, "Each method's set. A diamond is 0 as a point by itself.")
         for name, found in self.ladder.items():
             yield from _warnings(found, f"On {name}", unless_in=self.headline)
         yield from map(html.Paragraph, self._skipped_text())
@@ -224,13 +225,19 @@ class Report(Result):
         yield from (html.Paragraph(source, "small") for source in self.references)
 
     def _columns(self) -> dict[str, list[Any]]:
-        """The rows of each rung that was computed."""
+        """The rows of each method that was computed."""
         table = stacked(({"headline": found is self.headline}, found) for found in self.ladder.values())
         table["contradicted"] = [own or self.headline.contradicted for own in table["contradicted"]]
         return table
 
     def _derived(self) -> dict[str, Any]:
         return {"headline": self.headline, "methods_text": self.methods_text, "references": self.references}
+
+    def _restore(self, stored: dict[str, Any]) -> None:
+        """Keep the stored paragraph, which may be in print, however a later release would word it."""
+        match stored.get("methods_text"), stored.get("references"):
+            case str(paragraph), list(sources) if all(isinstance(source, str) for source in sources):
+                vars(self).update(methods_text=paragraph, references=tuple(sources))
 
     def _check_stored(self) -> None:
         if "independence" not in self.ladder or not {"adjust_for", "knowledge"} <= self.headline.options.keys():

@@ -11,8 +11,8 @@ ASSUMPTIONS = (
     "This assumes linear links, no feedback, no hidden common cause, and many {units}. The graph, the units, and the "
     "errors' sizes and shapes are free. Data cannot confirm all that: a Gaussian hidden cause leaves no trace."
 )
-# What each rung adds to the one above it.
-RUNGS = {
+# What each method adds to the one above it.
+LADDER = {
     "all-orders": "linear, with no hidden cause",
     "independence": "and independent errors",
     "bounded": "and variances within a factor of 2",
@@ -75,7 +75,7 @@ def methods_paragraph(headline: EffectSet) -> str:
         f"{headline.effect} with causalci {headline.version} ({headline.n} rows, {len(headline.variables)} "
         f"variables{adjusted}), assuming a linear acyclic model with independent errors and no hidden common cause.",
         f"It allows for the unknown graph (see Strieder and Drton 2023) by uniting {errors} over the causal orders "
-        f"that {admitted}pass tests of independence (see Wang, Kolar and Drton 2023), and holds 0 if such an order "
+        f"that {admitted}pass tests of independence (see Wang, Kolar and Drton 2023), and contains 0 if such an order "
         f"puts {headline.effect} first.",
     ]
     if any(item.code == "assumed_source" for item in headline.diagnostics):

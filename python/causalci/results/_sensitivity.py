@@ -109,10 +109,10 @@ class Sensitivity(Result):
         return f"{claim} unless the {variances} differ by a factor of {ratio_text(at_least)} or more{shown}."
 
     def _sign_note(self) -> list[str]:
-        """Return a caution if a set holds both signs before it holds 0, as one in several pieces can."""
+        """Return a caution if a set contains both signs before it contains 0, as one in several pieces can."""
         for ratio, item in zip(self.ratios, self.sets, strict=True):
             if ratio >= self.least_ratio_bounds[1] and item._finding() == "effect of either sign":
-                return [f"Its sign is less secure: at a ratio of {ratio_text(ratio, up=True)} the set holds both."]
+                return [f"Its sign is less secure: at a ratio of {ratio_text(ratio, up=True)} the set contains both."]
         return []
 
     def _extent(self) -> str:

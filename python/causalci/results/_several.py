@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def marked_text(found: EffectSet, room: float = math.inf) -> str:
-    """Return the set as text, marked if it is an outer set. With too little room, give the range that holds it."""
+    """Return the set as text, marked if it is an outer set. With too little room, give the range that spans it."""
     text = found._set_text()
     if len(text) > room and len(found.intervals) > 1:
         low, high = found.intervals[0][0], found.intervals[-1][1]

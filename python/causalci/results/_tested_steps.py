@@ -34,7 +34,7 @@ class TestedSteps:
         return {int(placed, 16): int(barred, 16) for placed, barred in self.rejected}
 
     def allow(self, order: Sequence[int], result: Result) -> bool:
-        """Return whether the result's set holds an order, given as positions of its variables."""
+        """Return whether the result's set contains an order, given as positions of its variables."""
         if not core.admits(stored_context(result), len(result.variables), order):
             return False
         placed = 0

@@ -112,11 +112,11 @@ class Analysis:
             # A bound such as `ratio` may be infinite, which strict JSON can hold only as text.
             unbounded = {key: "inf" for key, value in point.items() if isinstance(value, float) and value == math.inf}
             stored = {"method": self.label, **_origin(self.method), "options": _plain(where, point | unbounded)}
-            level = check_alpha(point.pop("alpha", alpha))
+            own_alpha = check_alpha(point.pop("alpha", alpha))
             if callable(self.method):
-                procedures.append(Procedure(own_call(where, self.method, point, level), level, stored))
+                procedures.append(Procedure(own_call(where, self.method, point, own_alpha), own_alpha, stored))
             else:
-                procedures.append(Procedure(library_call(where, self.method, point, level), level, stored))
+                procedures.append(Procedure(library_call(where, self.method, point, own_alpha), own_alpha, stored))
         return procedures
 
 

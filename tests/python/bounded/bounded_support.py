@@ -33,8 +33,8 @@ def residuals(columns, regressors):
 
 def t_interval(data, cause, effect, before, alpha, covariates=0):
     x, y = residuals(data[:, [cause, effect]], data[:, list(before)]).T
-    slope, freedom = x @ y / (x @ x), len(data) - 2 - len(before) - covariates
-    half = stats.t.isf(alpha / 2, freedom) * np.linalg.norm(y - slope * x) / np.linalg.norm(x) / math.sqrt(freedom)
+    slope, df = x @ y / (x @ x), len(data) - 2 - len(before) - covariates
+    half = stats.t.isf(alpha / 2, df) * np.linalg.norm(y - slope * x) / np.linalg.norm(x) / math.sqrt(df)
     return slope - half, slope + half
 
 
@@ -61,7 +61,7 @@ def assert_same_set(found, intervals, effect_first):
 
 
 def contains(outer, inner):
-    """Whether one set holds another, up to rounding."""
+    """Whether one set contains another, up to rounding."""
     margin = 1e-9 * max((abs(end) for piece in inner.intervals for end in piece), default=0)
     held = (any(a - margin <= low and high <= b + margin for a, b in outer.intervals) for low, high in inner.intervals)
     return all(held) and outer.includes_zero >= inner.includes_zero
@@ -70,12 +70,12 @@ def contains(outer, inner):
 def by_definition(data, cause, effect, ratio, admits, covariates, alpha=0.05):
     """As `every_window.bounded`, over the orders that `admits` accepts, and given the covariates."""
     data, (n, d), k = residuals(data, covariates), data.shape, covariates.shape[1]
-    freedom, wider = n - 1 - k - np.arange(d), every_window.widening(data)
+    df, wider = n - 1 - k - np.arange(d), every_window.widening(data)
     orders = [order for order in itertools.permutations(range(d)) if admits(order)]
-    middles = {o: np.log(np.diag(np.linalg.qr(data[:, o], mode="r")) ** 2 / freedom) for o in orders}
+    middles = {o: np.log(np.diag(np.linalg.qr(data[:, o], mode="r")) ** 2 / df) for o in orders}
 
     def need(order, level):
-        half = (level and every_window.critical(n - k, d, level)) * wider[list(order)] * np.sqrt(2 / freedom)
+        half = (level and every_window.critical(n - k, d, level)) * wider[list(order)] * np.sqrt(2 / df)
         return math.exp(max(0, (middles[order] - half).max() - (middles[order] + half).min()))
 
     least = min(need(order, 0.05) for order in orders)

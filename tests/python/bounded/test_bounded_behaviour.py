@@ -107,7 +107,7 @@ def test_a_set_of_both_signs_is_pointed_out():
     curve = cc.sensitivity(cc.example_path(), "water", "harvest", [1, 2.1])
     assert curve.sets[1].intervals[0][1] < 0 < curve.sets[1].intervals[-1][0]
     assert curve.breakdown_ratio > 2.1
-    assert "Its sign is less secure: at a ratio of 2.1 the set holds both." in text(curve)
+    assert "Its sign is less secure: at a ratio of 2.1 the set contains both." in text(curve)
 
 
 def test_the_summary_says_what_overturns_the_conclusion():

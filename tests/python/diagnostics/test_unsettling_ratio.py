@@ -45,7 +45,7 @@ def test_it_is_the_ratio_along_an_admissible_order_with_the_other_direction(meth
             assert s.unsettling_ratio is None
 
 
-def test_candidate_graphs_give_their_own_ratio_and_covariates_cost_freedom():
+def test_candidate_graphs_give_their_own_ratio_and_covariates_cost_degrees_of_freedom():
     data = designs.band(4, 500, 0)[0]
     best = list(cc.fit_equal_variance(data).order)
     s = cc.effect_set(data, best[0], best[3], knowledge=cc.Knowledge(graphs=[best, best[::-1]]))

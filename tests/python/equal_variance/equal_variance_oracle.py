@@ -120,8 +120,8 @@ def pivot(x, cause, effect, alpha, allowed, allowances):
     intervals = []
     for parents in {frozenset(order[: order.index(cause)]) for order in plausible}:
         coefficients, variance = regress(x, effect, [cause, *parents])
-        freedom = len(x) - 2 - len(parents)
-        width = stats.t.isf(0.4 * alpha, freedom) * np.sqrt(variance / regress(x, cause, parents)[1] / freedom)
+        df = len(x) - 2 - len(parents)
+        width = stats.t.isf(0.4 * alpha, df) * np.sqrt(variance / regress(x, cause, parents)[1] / df)
         intervals.append((coefficients[0] - width, coefficients[0] + width))
     return as_case(intervals, any(cost <= zero_budget and comes_first(o, effect, cause) for o, cost in costs.items()))
 

@@ -67,7 +67,7 @@ def test_bonferroni_sets_hold_all_at_once():
     assert holds_often_enough([all_hold(seed) for seed in range(1000)], 0.8)
 
 
-def test_pivot_counts_the_freedom_lost_to_covariates():
+def test_pivot_counts_the_degrees_of_freedom_lost_to_covariates():
     def covers(seed):
         rng = np.random.default_rng(seed)
         x = rng.normal(size=(14, 10))

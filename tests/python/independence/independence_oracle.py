@@ -42,9 +42,9 @@ class Oracle:
         self.data, self.cluster = data, cluster
         self.fixed = np.column_stack([np.ones(n), *([] if covariates is None else [covariates])])
         self.orders = [order for order in itertools.permutations(range(d)) if admits(knowledge or {}, order)]
-        self.step_level, self.slope = functools.cache(self.step_level), functools.cache(self.slope)
+        self.step_pvalue, self.slope = functools.cache(self.step_pvalue), functools.cache(self.slope)
 
-    def step_level(self, before, v):
+    def step_pvalue(self, before, v):
         d = self.data.shape[1]
         design = np.column_stack([self.fixed, self.data[:, sorted(before)]])
         left = self.data - design @ np.linalg.lstsq(design, self.data, rcond=None)[0]
@@ -55,16 +55,16 @@ class Oracle:
         pvalues = [test(left[:, v] / left[:, v].std(), left[:, w] / left[:, w].std()) for w in later]
         return min([1.0] + [3 * d * (d - 1) / 2 * pvalue for pvalue in pvalues])
 
-    def level(self, order):
-        return min(self.step_level(frozenset(order[:k]), v) for k, v in enumerate(order))
+    def pvalue(self, order):
+        return min(self.step_pvalue(frozenset(order[:k]), v) for k, v in enumerate(order))
 
     @property
     def best(self):
-        return max(map(self.level, self.orders))
+        return max(map(self.pvalue, self.orders))
 
     def plausible(self, share):
         best = self.best
-        return [order for order in self.orders if best < 0.05 or self.level(order) >= share * best]
+        return [order for order in self.orders if best < 0.05 or self.pvalue(order) >= share * best]
 
     def slope(self, before, cause, effect):
         """Return the estimate, its standard error and the degrees of freedom."""
@@ -81,7 +81,7 @@ class Oracle:
     def union(self, orders, cause, effect, alpha):
         sets = {frozenset(order[: order.index(cause)]) for order in orders}
         slopes = [self.slope(before, cause, effect) for before in sets if effect not in before]
-        halves = [(estimate, stats.t.isf(alpha / 2, freedom) * error) for estimate, error, freedom in slopes]
+        halves = [(estimate, stats.t.isf(alpha / 2, df) * error) for estimate, error, df in slopes]
         return every_step.merge((estimate - half, estimate + half) for estimate, half in halves)
 
     def effect_set(self, method, cause, effect, alpha=0.05):

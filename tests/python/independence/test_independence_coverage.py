@@ -21,9 +21,9 @@ def informed_width(data, total, cause, effect):
     """Of the classical 95% t interval that knows the cause's ancestors."""
     ancestors = [k for k in np.flatnonzero(np.abs(total[:, cause]) > 1e-12) if k != cause]
     design = np.column_stack([data[:, cause], np.ones(len(data)), data[:, ancestors]])
-    freedom = len(data) - design.shape[1]
+    df = len(data) - design.shape[1]
     squares = np.linalg.lstsq(design, data[:, effect], rcond=None)[1][0]
-    return 2 * stats.t.isf(0.025, freedom) * np.sqrt(squares / freedom * np.linalg.inv(design.T @ design)[0, 0])
+    return 2 * stats.t.isf(0.025, df) * np.sqrt(squares / df * np.linalg.inv(design.T @ design)[0, 0])
 
 
 @pytest.mark.parametrize("law", LAWS)
@@ -43,7 +43,7 @@ def test_coverage_and_power(law, n, beta):
         holds_zero.append(sets[0].includes_zero)
         widths.append(sets[0].width / informed_width(data, total, *largest))
     coverage, zero, width = np.mean(covered, axis=0), np.mean(holds_zero), np.median(widths)
-    print(f"\n{law} n={n} beta={beta}: coverage {coverage.round(3)}, holds 0 {zero:.3f}, width {width:.3f}")
+    print(f"\n{law} n={n} beta={beta}: coverage {coverage.round(3)}, contains 0 {zero:.3f}, width {width:.3f}")
     assert coverage.min() >= 0.95 - monte_carlo_error(0.95, len(covered))
     if (n, beta) == (1000, 0.5) and law in ("exponential", "uniform", "t3", "lognormal"):
         assert zero <= 0.08

@@ -77,7 +77,7 @@ def test_set_of_orders_and_its_stored_form(knowledge, law):
     assert found.exact
     assert stored.count == len(expected)
     assert [order for order in itertools.permutations(range(5)) if order in stored] == expected
-    assert oracle.level(found.best) == pytest.approx(oracle.best)
+    assert oracle.pvalue(found.best) == pytest.approx(oracle.best)
     for a, b in itertools.permutations(range(5), 2):
         assert stored.may_precede(a, b) == any(order.index(a) < order.index(b) for order in expected)
 

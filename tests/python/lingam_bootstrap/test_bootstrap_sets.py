@@ -108,12 +108,12 @@ print(json.dumps([cc.edge_sets(np.load("data.npy"), m, None, rng=0).replicates.t
     outputs = [
         subprocess.run(
             [sys.executable, "-c", program],
-            env={**os.environ, "CAUSALCI_SIMD": level, "PYTHONPATH": path},
+            env={**os.environ, "CAUSALCI_SIMD": instructions, "PYTHONPATH": path},
             cwd=tmp_path,
             capture_output=True,
             check=True,
         ).stdout
-        for level in ("plain", "avx2", "avx512")
+        for instructions in ("plain", "avx2", "avx512")
     ]
     for output in outputs[1:]:
         np.testing.assert_allclose(json.loads(output), json.loads(outputs[0]), atol=1e-11)

@@ -159,7 +159,7 @@ def test_the_examples_show_edges_and_parents_at_work():
     assert cc.invariant_parents(cc.example_path("river"), "oxygen", rng=1).parents == ("temperature", "flow")
 
 
-def test_rungs_that_pass_their_checks_and_disagree_are_pointed_out():
+def test_sets_that_pass_their_checks_and_disagree_are_pointed_out():
     def varying_spread(seed):
         t, error = np.random.default_rng(seed).normal(size=(2, 600))
         return cc.report({"t": t, "y": t + error * np.sqrt(0.5 + 0.5 * t * t)}, "t", "y")
@@ -170,7 +170,7 @@ def test_rungs_that_pass_their_checks_and_disagree_are_pointed_out():
     assert all("the headline shares no value with bounded" in words(found) for found in unchallenged)
 
 
-def test_no_conclusion_is_drawn_from_a_contradicted_rung_or_a_check_cut_short(farm):
+def test_no_conclusion_is_drawn_from_a_contradicted_method_or_a_check_cut_short(farm):
     assert "stands" not in words(farm)
     assert "They differ by a factor of at least" in words(farm)
     hurried = cc.report(designs.random_dag(12, 300, 0.3, 0.3, 0)[0], 0, 1, time_limit=1e-9)

@@ -38,7 +38,7 @@ class InvarianceTest(SeriesResult):
 
     @property
     def rejected(self) -> bool:
-        """The data speak against invariance at level `alpha`."""
+        """The data speak against invariance at significance level `alpha`."""
         return self.pvalue <= self.alpha
 
     def __repr__(self) -> str:

@@ -78,7 +78,7 @@ class InvariantParents(SeriesResult):
         For each predictor, the p-value of "it is no parent": at most `alpha` exactly for the parents. Empty if
         `stopped_early`.
     estimates, intervals
-        For each predictor, least squares on the parents (the others have no estimate, and hold 0), and a (low, high)
+        For each predictor, least squares on the parents (the others have no estimate, and are 0), and a (low, high)
         interval that covers its coefficient with probability 1 - 2 alpha. Empty if the model is rejected, the search
         stopped early, or the regression is nonlinear.
     coefficients
@@ -152,7 +152,7 @@ class InvariantParents(SeriesResult):
             row = Row(name, [(term.low, term.high)], look="faint", remark=self._remark(label))
             if label in self.parents:
                 row = replace(row, estimate=term.estimate, look=found)
-            elif term.low == term.high == 0:  # No accepted set holds it. A bar of no length would hide in the axis.
+            elif term.low == term.high == 0:  # No accepted set contains it. The axis would hide a bar of no length.
                 row = replace(row, intervals=(), isolated_zero=True)
             rows.append(row)
         return draw_forest(
@@ -214,7 +214,7 @@ class InvariantParents(SeriesResult):
             why = "the empty set is accepted" if () in self.accepted_sets else "the accepted sets share no predictor"
             return f"No parent found: {why}. That does not show that {self.target} has no causes among the predictors."
         if self._contradictions():
-            return f"Every accepted set holds {listed(self.parents)}. That does not show a cause of {self.target}."
+            return f"Every accepted set contains {listed(self.parents)}. That does not show a cause of {self.target}."
         claim = (
             f"If the assumptions below hold, then with {level(self.alpha)} confidence every one is a direct cause"
             if self.guaranteed

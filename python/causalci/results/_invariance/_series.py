@@ -85,7 +85,7 @@ class SeriesResult(Result):
             and isinstance(self.options.get("adjust_for"), tuple)
         )
         if not sound:
-            raise DataError("the stored result's target, level, grid or residuals do not match its rows and variables")
+            raise DataError("the stored result's target, alpha, grid or residuals do not match its rows and variables")
 
 
 def listed(items: Iterable[object]) -> str:
