@@ -1,4 +1,7 @@
-"""Calls that would each run for a long time, to be interrupted."""
+"""Calls that would each run for a long time, to be interrupted.
+
+The core polls every 50 ms. Each job takes far longer than that on any processor, so no test needs to time one.
+"""
 
 from functools import partial
 
@@ -39,4 +42,8 @@ LONG_JOBS = {
     "greedy": _on(lambda: chain(1000, 30), cc.effect_set, 0, 1, cc.GreedyBootstrap(resamples=500_000)),
     "parents": _on(lambda: noise(2000, 16), cc.invariant_parents, 0),
     "hsic": _on(lambda: noise(50_000, 3), cc.invariance_test, 0, [1], test="hsic", draws=99_999),
+    "kernel bootstrap": _on(lambda: chain(100_000, 6), cc.effect_set, 0, 1, cc.LingamBootstrap(10**6, "kernel")),
+    "greedy on many rows": _on(lambda: chain(100_000, 6), cc.effect_set, 0, 1, cc.GreedyBootstrap(10**6)),
+    "many draws": _on(lambda: noise(120, 3), cc.invariant_parents, 0, draws=10**7),
+    "many hsic draws": _on(lambda: noise(120, 3), cc.invariant_parents, 0, "hsic", draws=10**7),
 }

@@ -36,7 +36,7 @@ def python(program):
 def test_ctrl_c_stops_a_long_call_and_leaves_the_process_usable(name, monkeypatch):
     """The signal comes from another thread once the core is running, so the call must also have released the GIL."""
     call, expected = LONG_JOBS[name](), cc.effect_set(DATA, 0, 1)
-    running, reports = threading.Event(), []
+    running, reports, before_signal = threading.Event(), [], []
 
     def report(context, fraction):
         reports.append(fraction)
@@ -45,6 +45,7 @@ def test_ctrl_c_stops_a_long_call_and_leaves_the_process_usable(name, monkeypatc
     def interrupt():
         if running.wait(120):
             signal.raise_signal(signal.SIGINT)
+            before_signal.append(len(reports))
 
     monkeypatch.setattr("causalci.native._context.Context.report", report)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -56,6 +57,7 @@ def test_ctrl_c_stops_a_long_call_and_leaves_the_process_usable(name, monkeypatc
     finally:
         sender.join()
         signal.signal(signal.SIGINT, previous)
+    assert len(reports) <= before_signal[0] + 1  # It stops at the next poll; the benchmarks time that.
     assert all(0 <= fraction <= 1 for fraction in reports)
     assert cc.effect_set(DATA, 0, 1) == expected
 
@@ -111,10 +113,12 @@ def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_call(call, report):
 
 
 @pytest.mark.parametrize("name", ["almost-dag", "ols", "lingam", "kernel", "greedy", "parents", "hsic", "moments"])
-def test_a_long_call_refuses_past_its_time_limit(name):
+def test_a_long_call_refuses_past_its_time_limit(name, monkeypatch):
+    polls = []
+    monkeypatch.setattr("causalci.native._context.Context.report", lambda context, fraction: polls.append(fraction))
     with pytest.raises(cc.SearchLimitError, match="time limit") as caught:
-        LONG_JOBS[name]()(time_limit=0.1)
-    assert caught.value.option == "time_limit"
+        LONG_JOBS[name]()(time_limit=1e-9)
+    assert (caught.value.option, len(polls)) == ("time_limit", 1)
 
 
 def test_calls_from_several_threads_agree_with_calls_from_one():
@@ -166,6 +170,7 @@ def test_every_instruction_set_gives_the_same_set(monkeypatch):
 
 
 def test_a_progress_bar_goes_to_standard_error_on_request(capsys):
-    cc.effect_set(np.random.default_rng(0).normal(size=(1000, 18)), 0, 1, progress=True)
+    with pytest.raises(cc.SearchLimitError):
+        LONG_JOBS["lingam"]()(progress=True, time_limit=1e-9)
     captured = capsys.readouterr()
     assert (captured.out, "%|" in captured.err) == ("", True)

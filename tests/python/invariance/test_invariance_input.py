@@ -1,8 +1,6 @@
 """Time columns, known environments, warnings and refusals."""
 
 import datetime
-import signal
-import time
 import warnings
 
 import numpy as np
@@ -228,18 +226,3 @@ def test_limits_are_stated_before_any_work():
         cc.invariant_parents(wide, 0)
     with pytest.raises(cc.SearchLimitError, match="memory_limit"):
         run(sample(), memory_limit=2000)
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
-@pytest.mark.parametrize("test", ["decoupled", "hsic"])
-def test_ctrl_c_stops_a_long_search(test):
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    start = time.process_time()
-    signal.setitimer(signal.ITIMER_REAL, 0.1)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            cc.invariant_parents(sample(), "y", test, draws=10**7, threads=2)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-    assert time.process_time() - start < 2

@@ -1,11 +1,8 @@
-import _thread
 import json
 import os
 import pickle
 import subprocess
 import sys
-import threading
-import time
 
 import numpy as np
 import pytest
@@ -210,17 +207,6 @@ def test_bad_requests_are_refused_before_any_work(chain, keywords, error, messag
 def test_method_objects_check_their_options(options):
     with pytest.raises(cc.OptionError, match=next(iter(options))):
         cc.LingamBootstrap(**options)
-
-
-@pytest.mark.parametrize("method", [cc.LingamBootstrap(10**6, "kernel"), cc.GreedyBootstrap(10**6)])
-def test_ctrl_c_stops_a_long_bootstrap(method):
-    data = sample(6, 100_000, 0)[0]
-    timer = threading.Timer(0.3, _thread.interrupt_main)
-    started = time.process_time()
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        cc.effect_set(data, 0, 1, method, threads=2)
-    assert time.process_time() - started < 3
 
 
 @st.composite

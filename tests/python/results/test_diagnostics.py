@@ -3,6 +3,7 @@
 import json
 import pickle
 import warnings
+from types import SimpleNamespace
 from typing import get_args
 
 import numpy as np
@@ -103,12 +104,27 @@ def test_an_error_knows_its_option(keywords, option):
     assert (type(copy), copy.option, str(copy)) == (type(caught.value), option, str(caught.value))
 
 
-def test_a_method_that_runs_out_of_time_refuses_and_the_others_go_on():
-    slow = cc.LingamBootstrap(resamples=10**6, measure="kernel")
+def test_a_method_that_runs_out_of_time_refuses_and_the_others_go_on(monkeypatch):
+    """The clock is the test's own: it stands still, but for a jump past the limit as the bootstrap starts."""
+    slow, limit, clock, allowed = cc.LingamBootstrap(resamples=10**6, measure="kernel"), 1e6, [0.0], []
+    bootstrap, regress = cc.LingamBootstrap._effect_sets, cc.LeastSquares._effect_sets
+
+    def late_bootstrap(method, request):
+        clock[0] += 2 * limit
+        return bootstrap(method, request)
+
+    def regression(method, request):
+        allowed.append(request.context.seconds_left)
+        return regress(method, request)
+
+    monkeypatch.setattr("causalci.native._context.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(cc.LingamBootstrap, "_effect_sets", late_bootstrap)
+    monkeypatch.setattr(cc.LeastSquares, "_effect_sets", regression)
     with pytest.raises(cc.SearchLimitError, match="time limit") as caught:
-        cc.effect_set(chain(), "a", "b", slow, time_limit=0.05)
+        cc.effect_set(chain(), "a", "b", slow, time_limit=limit)
     assert caught.value.option == "time_limit"
-    assert set(cc.compare(chain(), "a", "b", [slow, "ols"], time_limit=0.5).refusals) == {"lingam"}
+    assert set(cc.compare(chain(), "a", "b", [slow, "ols"], time_limit=limit).refusals) == {"lingam"}
+    assert allowed == [limit]
 
 
 def test_results_stored_without_diagnostics_keep_their_warnings_and_cautions():
