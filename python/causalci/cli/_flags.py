@@ -50,6 +50,13 @@ def _size(text: str) -> int:
     return int(float(found[1]) * 1024 ** " KMGT".index((found[2] or " ").upper()))
 
 
+def _column_codes(text: str) -> tuple[str, list[str]]:
+    name, _, codes = text.rpartition("=")
+    if not name or not codes:
+        raise argparse.ArgumentTypeError(f"must be a column and its codes, as in age=-1,99, but is {text!r}")
+    return name, [code.strip() for code in codes.split(",")]
+
+
 def _lags(text: str) -> int | str | list[int]:
     if text.lower() == "aic":
         return "aic"
@@ -113,6 +120,7 @@ READER_OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "sheet": ({"metavar": "NAME"}, "an Excel sheet's name, or its position from 1"),
     "covariance_rows": (COUNT, "the file is a covariance matrix, of N observations"),
     "day_first": (YES_OR_NO, "whether 01/02/2024 is 1 February"),
+    "not_missing": ({"action": "append", "metavar": "TEXT"}, "a label such as NA; may be repeated"),
 }
 
 
@@ -179,4 +187,11 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     _add_all(reading, READER_OPTIONS)
     reading.add_argument(
         "--missing-value", action="append", metavar="TEXT", help="a code such as -999; may be repeated"
+    )
+    reading.add_argument(
+        "--missing-in",
+        action="append",
+        type=_column_codes,
+        metavar="NAME=CODES",
+        help="codes in one column, as in age=-1,99; may be repeated",
     )

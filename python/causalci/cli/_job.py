@@ -21,7 +21,10 @@ class Job:
         if arguments.file == "-" and (sys.stdin is None or sys.stdin.isatty()):
             raise DataError("- stands for standard input, but nothing is piped in; name a file")
         path = getattr(sys.stdin, "buffer", sys.stdin) if arguments.file == "-" else arguments.file
-        file = cc.DataFile(path, missing_values=arguments.missing_value or (), **self.given(flags.READER_OPTIONS))
+        codes: dict[str | None, list[str]] = {None: arguments.missing_value or []}
+        for name, own in arguments.missing_in or ():
+            codes.setdefault(name, []).extend(own)
+        file = cc.DataFile(path, missing_values=codes, **self.given(flags.READER_OPTIONS))
         self.names = Names(file)
         self.names.excluded = self.names.several(arguments.exclude or (), "--exclude")
         self.data = file.without(self.names.excluded)

@@ -24,6 +24,9 @@ def spell(option: Option) -> str:
             return flag(f"no_{option.name}")
         case None:
             return f"{flag(option.name)} none"
+        case dict(columns) if option.name == "missing_values":
+            lists = (f"{name}={','.join(map(str, codes))}" for name, codes in columns.items())
+            return " ".join(f"--missing-in{'=' if text[0] == '-' else ' '}{shlex.quote(text)}" for text in lists)
         case tuple(values):
             return " ".join([flag(option.name), *(shlex.quote(str(value)) for value in values)])
         case value if value is True or value is ...:

@@ -1,5 +1,6 @@
 """One column of any library: as numbers, or as whatever else it holds."""
 
+import math
 import numbers
 import sys
 from typing import Any
@@ -42,6 +43,8 @@ def _to_array(values: Any) -> NDArray[Any]:
     if type(values).__module__.startswith("pandas") or is_instance(values, "pandas", "Series"):
         return _pandas_to_array(values)
     if _is_arrow(values):
+        if "_view" in str(values.type):  # Arrow can neither decode nor convert these.
+            return np.fromiter(values.to_pylist(), object, len(values))
         if hasattr(values.type, "index_type"):  # Converting a dictionary directly fills its nulls with some category.
             values = values.cast(values.type.value_type)
         return np.asarray(values.to_numpy(zero_copy_only=False))
@@ -63,6 +66,8 @@ def _pandas_to_array(values: Any) -> NDArray[Any]:
     pandas = sys.modules["pandas"]
     if isinstance(dtype, pandas.PeriodDtype):
         return np.asarray(pandas.PeriodIndex(values).to_timestamp())
+    if dtype.kind == "m" or "_view" in str(dtype):  # Only Arrow has such types.
+        return _to_array(values.array.__arrow_array__())
     if dtype.kind == "M":
         return np.asarray(pandas.DatetimeIndex(pandas.to_datetime(values, utc=True)).tz_localize(None))
     return np.where(np.asarray(values.isna()), np.array(None), np.asarray(values.astype(object)))
@@ -122,7 +127,13 @@ def _is_date(cell: object) -> bool:
     return isinstance(cell, np.datetime64) or is_instance(cell, "datetime", "date")
 
 
+def _is_duration(cell: object) -> bool:
+    return isinstance(cell, np.timedelta64) or is_instance(cell, "datetime", "timedelta")
+
+
 def _describe(cell: object) -> str:
+    if _is_duration(cell):
+        return "durations"
     if isinstance(cell, str | bytes):
         return f"text such as {excerpt(cell)}"
     return "dates" if _is_date(cell) else f"values of type {type(cell).__name__}"
@@ -137,6 +148,8 @@ def to_raw(values: Any) -> NDArray[Any]:
     as_numbers = array if array.dtype.kind == "f" else _examine_objects(cells).numbers
     if as_numbers is not None:
         return _exact(values, as_numbers) if exceeds_float(as_numbers) else as_numbers
+    if all(_is_duration(cell) or type(cell).__name__ in _BLANK_TYPES for cell in cells):
+        return np.array([cell if _is_duration(cell) else None for cell in cells], "timedelta64[us]")
     return to_dates(cells).instants if _are_dates(cells) else array.astype(object)
 
 
@@ -153,7 +166,7 @@ def _exact(values: Any, rounded: NDArray[Any]) -> NDArray[Any]:
 
 
 def _are_dates(cells: list[Any]) -> bool:
-    return all(cell is None or _is_date(cell) for cell in cells)
+    return all(cell is None or _is_date(cell) or (isinstance(cell, float) and math.isnan(cell)) for cell in cells)
 
 
 def utc_offsets(values: Any) -> Offsets | None:

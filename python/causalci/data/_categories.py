@@ -92,6 +92,10 @@ def check_levels(categories: Categories, label: Label) -> list[Diagnostic]:
     return [data_note("levels_seen_once", message, label)]
 
 
+def has_few_levels(levels: int, rows: int) -> bool:
+    return levels <= min(FEW_LEVELS, rows // 2)
+
+
 def confounder_advice(column: NDArray[Any], label: Label, *, must_keep: bool) -> Message | None:
     """Return how to adjust for a set-aside column, if it is text with few levels.
 
@@ -101,7 +105,7 @@ def confounder_advice(column: NDArray[Any], label: Label, *, must_keep: bool) ->
         return None
     categories = Categories.of(column, label)
     count = len(categories.levels)
-    if not 2 <= count <= min(FEW_LEVELS, int(np.count_nonzero(categories.codes >= 0)) // 2):
+    if count < 2 or not has_few_levels(count, int(np.count_nonzero(categories.codes >= 0))):
         return None
     reading = [f"read it with keep=[{label!r}] and "] if must_keep else []
     dropping: list[str | Option] = [" and ", DROP_MISSING] if (categories.codes < 0).any() else []

@@ -12,7 +12,7 @@ from causalci.common._message import Option
 from causalci.common._types import FloatArray, Label
 from causalci.data._categories import Categories, check_levels
 from causalci.data._source import Source
-from causalci.data._variables import column_position, raw_column
+from causalci.data._variables import column_position, label_column, raw_column
 
 # The indicators are a dense matrix, whose factorisation takes time in proportion to rows * indicators^2.
 MAX_INDICATORS = 2000
@@ -51,7 +51,7 @@ def categorical_covariates(
                 " too",
             )
     return {
-        label: Categories.of(raw_column(source, label, "adjust_for"), label)
+        label: Categories.of(label_column(source, label, "adjust_for"), label)
         for label in covariates
         if label in declared or _holds_labels(source, column_position(source, label, "adjust_for"))
     }
@@ -59,6 +59,8 @@ def categorical_covariates(
 
 def _holds_labels(source: Source, position: int) -> bool:
     """Dates may stand for a trend, and numbers mixed with text for a damaged measurement: neither is guessed at."""
+    if source.as_labels(source.labels[position]) is not None:
+        return True
     if source.matrix is not None:
         return False
     column = source.column(position)

@@ -42,8 +42,10 @@ def parse_date(text: str, day_format: str = _ISO) -> datetime:
 
 
 def to_dates(moments: Iterable[Any]) -> Dates:
-    """Convert dates of Python, NumPy or pandas. None and NaT are missing."""
-    moments = [None if type(moment).__name__ == "NaTType" else moment for moment in moments]
+    """Convert dates of Python, NumPy or pandas. None, NaN and NaT are missing."""
+    moments = [
+        None if type(moment).__name__ == "NaTType" or isinstance(moment, float) else moment for moment in moments
+    ]
     shifts = [moment.utcoffset() if getattr(moment, "tzinfo", None) else None for moment in moments]
     clocks = [m if shift is None else m.replace(tzinfo=None) for m, shift in zip(moments, shifts, strict=True)]
     local = np.array(clocks, dtype="datetime64[us]")
@@ -51,6 +53,17 @@ def to_dates(moments: Iterable[Any]) -> Dates:
         return Dates(local, None)
     offsets = np.array([shift or timedelta() for shift in shifts], dtype="timedelta64[us]")
     return Dates(local - offsets, offsets)
+
+
+def instants_after(origin: str, *, months: Any = 0, seconds: Any = 0) -> NDArray[np.datetime64]:
+    """Return the instants so many whole months, and then seconds, after a day. NaN and absurd counts are missing."""
+    months, seconds = np.broadcast_arrays(months, seconds)
+    known = (np.abs(months) < 1e6) & (np.abs(seconds) < 3e12)  # Twice 100,000 years still fit in microseconds.
+    day, month = np.datetime64(origin, "us"), np.datetime64(origin, "M")
+    fractions, whole = np.modf(np.where(known, seconds, 0.0))
+    microseconds = whole.astype(np.int64) * 10**6 + np.rint(fractions * 1e6).astype(np.int64)
+    starts = month + np.floor(np.where(known, months, 0)).astype("timedelta64[M]") + (day - month)
+    return np.where(known, starts + microseconds.astype("timedelta64[us]"), np.datetime64("NaT", "us"))
 
 
 def year_first_dates(texts: Sequence[str], subject: str) -> Dates:

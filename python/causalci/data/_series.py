@@ -14,6 +14,7 @@ from causalci.common._message import Message
 from causalci.common._types import Data, Label
 from causalci.data._labels import to_labels
 from causalci.data._mentions import DROP_MISSING
+from causalci.data._missing_labels import label_advice, lost_label
 from causalci.data._table import Table, open_source, prepare
 from causalci.data._timeline import Timeline, missing_entries, read_timeline
 from causalci.data._variables import one_label, raw_column
@@ -45,11 +46,16 @@ def prepare_series(
     extras = list(dict.fromkeys(label for label in (time, environments) if label is not None))
     source = open_source(data)
     labels = None if environments is None else raw_column(source, environments, "an option")
-    labelled = None
-    if labels is not None and (unlabelled := missing_entries(labels)).any():
+    labelled, lost = None, []
+    if environments is not None and labels is not None and (unlabelled := missing_entries(labels)).any():
         if missing == "raise":
-            raise DataError(f"column {environments!r} has {unlabelled.sum()} missing label(s); pass ", DROP_MISSING)
-        labelled = ~unlabelled
+            raise DataError(
+                f"column {environments!r} has {unlabelled.sum()} missing label(s); pass ",
+                DROP_MISSING,
+                label_advice(source, environments),
+            )
+        labelled, lost = ~unlabelled, lost_label(source, environments, labels)
+        issue(lost)
     table = prepare(
         source,
         columns=columns,
@@ -59,6 +65,7 @@ def prepare_series(
         categorical=categorical,
         usable=labelled,
     )
+    table = dataclasses.replace(table, notes=(*table.notes, *lost))
     timeline = None if time is None else read_timeline(table.extras[time], time, source.utc_offsets(time))
     order = None if timeline is None else timeline.order
     if order is not None:

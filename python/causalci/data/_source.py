@@ -43,6 +43,10 @@ class Source:
     row_names: Mapping[Label, Callable[[], NDArray[Any]]] = field(default_factory=dict)  # Never variables.
     # For a column or row names: local time less UTC in each row, if they are dates with a zone.
     utc_offsets: Callable[[Label], Offsets | None] = lambda label: None
+    # For a column that reads as numbers: its cells as text, if the file writes them as labels, such as "01001".
+    as_labels: Callable[[Label], NDArray[Any] | None] = lambda label: None
+    # For a column of labels: text in it, such as "NA", that was taken for a missing value; or "".
+    missing_text: Callable[[Label], str] = lambda label: ""
     place: Callable[[int], str] = array_row  # Where a user finds a row.
     is_file: bool = False
     notes: tuple[Diagnostic, ...] = ()

@@ -1,4 +1,4 @@
-"""What Arrow's types lose of a pandas table: its index, its periods and its categories of whole numbers."""
+"""What Arrow's types lose of a pandas table: its index, its periods and its categories of numbers."""
 
 import re
 from collections.abc import Sequence
@@ -49,6 +49,13 @@ def _with_pandas_type(values: Any, described: dict[str, Any]) -> Any:
 
         counts = values.cast("int64").fill_null(np.iinfo(np.int64).min).to_numpy()  # The least int64 is NaT.
         return pd.Series(pd.arrays.PeriodArray(counts, dtype=pd.api.types.pandas_dtype(numpy_type)))  # type: ignore[arg-type]
-    if described.get("pandas_type") == "categorical" and stored_type.startswith(("int", "uint")):
-        return values.dictionary_encode()
-    return values
+    return as_categories(values) if described.get("pandas_type") == "categorical" else values
+
+
+def as_categories(values: Any) -> Any:
+    """Return an Arrow column of numbers or dates as categories. Truth values stay an indicator."""
+    kind = str(values.type)
+    if kind == "halffloat":
+        return values.cast("float32").dictionary_encode()
+    is_plain = kind.startswith(("int", "uint", "float", "double", "decimal", "date", "time", "duration"))
+    return values.dictionary_encode() if is_plain else values

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from causalci.common._diagnostic import Diagnostic, data_note
-from causalci.common._message import Message, Option
+from causalci.common._message import Message
 from causalci.common._types import FloatArray, Label
 from causalci.data._mentions import EXCLUDE
+from causalci.data._missing_codes import could_have_codes, missing_codes
 
 _FEWEST_ROWS = 10  # Shorter columns show such patterns by chance.
 _DATE_NAMES = ("date", "datum", "day", "fecha", "time")
@@ -20,9 +21,6 @@ _PERHAPS_IDENTIFIER = re.compile(
     re.IGNORECASE,
 )
 _MOST_SCALE_POINTS = 7  # A "PID" with so few values is party identification.
-_NINES = (99, 999, 9999, 99999, 999999, 9999999, 99999999, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 999.25)
-_NEAR_NINES = (97, 98, 88, 77, 997, 998, 888, 777, 9997, 9998, 8888, 7777)
-_MISSING_CODES = frozenset({-9, -32768, *_NINES, *_NEAR_NINES, *(-code for code in _NINES + _NEAR_NINES)})
 
 
 def suspect_numbers(
@@ -36,8 +34,8 @@ def suspect_numbers(
     for k, (label, low, high) in enumerate(zip(labels, lows, highs, strict=True)):
         if not by_name and (note := _unlikely_variable(values[:, k], label, low, high)):
             notes.append(note)
-        elif low in _MISSING_CODES or high in _MISSING_CODES:
-            notes += _missing_codes(values[:, k], label, place)
+        elif could_have_codes(low, high):
+            notes += missing_codes(values[:, k], label, place)
     return notes
 
 
@@ -66,25 +64,3 @@ def _is_named_identifier(column: FloatArray, name: str) -> bool:
         return False
     distinct = len(np.unique(column))
     return distinct == len(column) or (certain and distinct > _MOST_SCALE_POINTS)
-
-
-def _missing_codes(column: FloatArray, label: Label, place: Callable[[int], str]) -> list[Diagnostic]:
-    """Point out values such as -999 that lie far from all the others, or are the only negative ones."""
-    coded = np.isin(column, list(_MISSING_CODES))
-    others = column[~coded & np.isfinite(column)]
-    if len(others) < _FEWEST_ROWS // 2:
-        return []
-    low, high = float(others.min()), float(others.max())
-    margin = 2 * (high - low)
-    far = coded & ((column < low - margin) | (column > high + margin) | ((column <= -99) & (low >= 0)))
-    notes = []
-    for code in np.unique(column[far]).tolist():
-        rows = np.flatnonzero(column == code)
-        value = int(code) if code.is_integer() else code
-        message = Message(
-            f"column {label!r} has {len(rows)} cell(s) of {value}, the first in {place(int(rows[0]))}, while its ",
-            f"other values lie between {low:.3g} and {high:.3g}; if that is a code for a missing value, pass ",
-            Option("missing_values", value, text=f"read_table(missing_values=[{value}])"),
-        )
-        notes.append(data_note("possible_missing_code", message, label))
-    return notes

@@ -19,8 +19,9 @@ from causalci.data._covariates import Term, categorical_covariates, to_regressor
 from causalci.data._frames import open_memory
 from causalci.data._labels import find_label, to_label, to_labels
 from causalci.data._mentions import DROP_MISSING, EXCLUDE, subject
+from causalci.data._missing_labels import label_advice, lost_label
 from causalci.data._source import MAX_COLUMNS, Source
-from causalci.data._variables import choose_variables, named_labels, one_label, raw_column, to_numbers
+from causalci.data._variables import choose_variables, label_column, named_labels, one_label, raw_column, to_numbers
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,7 +103,7 @@ def prepare(
     covariate_labels = () if adjust_for is None else named_labels(adjust_for, source, "adjust_for")
     declared = () if categorical is None else named_labels(categorical, source, "categorical")
     categories = categorical_covariates(source, covariate_labels, declared)
-    clusters = None if cluster is None else Categories.of(raw_column(source, cluster, "cluster"), cluster)
+    clusters = None if cluster is None else Categories.of(label_column(source, cluster, "cluster"), cluster)
     extra_columns = {label: raw_column(source, label, "an option") for label in to_labels(extras)}
 
     taken = dict.fromkeys(extra_columns, "another option already uses, so it is not a variable")
@@ -115,9 +116,10 @@ def prepare(
         _, covariates, more_notes, _ = to_numbers(source, numeric, "adjust_for", by_name=True)
         notes += more_notes
         masks.append(_complete_rows(covariates, numeric, source, missing))
-    masks += [_labelled_rows(column, label, source, missing) for label, column in categories.items()]
-    if cluster is not None and clusters is not None:
-        masks.append(_labelled_rows(clusters, cluster, source, missing))
+    labelled = categories if cluster is None or clusters is None else categories | {cluster: clusters}
+    for label, column in labelled.items():
+        masks.append(_labelled_rows(column, label, source, missing))
+        notes += lost_label(source, label, column.levels)
 
     kept = _in_all(masks)
     if kept is not None:
@@ -185,7 +187,10 @@ def _complete_rows(
 
 def _labelled_rows(column: Categories, label: Label, source: Source, missing: str) -> NDArray[np.bool_] | None:
     """Return the same for a column of labels."""
-    return _complete_rows(np.where(column.codes < 0, np.nan, 0.0)[:, np.newaxis], [label], source, missing)
+    try:
+        return _complete_rows(np.where(column.codes < 0, np.nan, 0.0)[:, np.newaxis], [label], source, missing)
+    except DataError as error:
+        raise DataError(error.message, label_advice(source, label)) from None
 
 
 def _in_all(masks: Iterable[NDArray[np.bool_] | None]) -> NDArray[np.bool_] | None:

@@ -55,6 +55,13 @@ def raw_column(source: Source, label: Label, role: str) -> NDArray[Any]:
     return source.raw(column_position(source, label, role))
 
 
+def label_column(source: Source, label: Label, role: str) -> NDArray[Any]:
+    """Return the same for an option that takes labels, so that the codes 01 and 001 stay apart."""
+    column = raw_column(source, label, role)
+    written = source.as_labels(label)
+    return column if written is None else written
+
+
 def choose_variables(
     source: Source, columns: Iterable[Label] | None, taken: set[Label], *, analysed: bool = False
 ) -> Variables:

@@ -11,6 +11,7 @@ from causalci.common._types import FloatArray
 from causalci.data._source import excerpt
 from causalci.files._layout import Layout
 from causalci.files._lines import Lines
+from causalci.files._missing import is_coded
 from causalci.files._options import ReadOptions
 from causalci.files._rows import Rows, tidy
 from causalci.files._spelling import (
@@ -47,7 +48,7 @@ class Cells:
         self.units: dict[int, NDArray[Any]] = {}  # Each cell's currency or percent sign, for columns that have any.
         self._texts: dict[int, NDArray[Any]] = {}
         self._untidy_texts: dict[int, NDArray[Any]] = {}  # Columns that need not be split again.
-        self._blanks = options.missing_values
+        self._blanks = options.missing_values.everywhere
         decimal = options.decimal or layout.decimal
         fractional, unread = self._read_plain(layout.text_columns, decimal)
         self._read_spelled(unread)
@@ -56,8 +57,15 @@ class Cells:
         if rows.separator != "," or decimal == "," or commas:
             self._read_spelled(self._without_witness(fractional, POINT if decimal == "." else COMMA))
         if self._blanks:
-            coded = np.isin(self.values, [read_cell(blank).value for blank in self._blanks])  # -999 is also -999.0.
+            coded = is_coded(self.values, self._blanks)  # -999 is also -999.0.
             self.values[coded], self.kinds[coded] = np.nan, EMPTY
+
+    def blank(self, k: int, codes: tuple[str, ...]) -> None:
+        """Make these codes missing in one column."""
+        coded = is_coded(self.values[:, k], codes)
+        if (self.kinds[:, k] & TEXT).any():
+            coded |= np.array([text in codes for text in self.texts(k).tolist()])
+        self.values[coded, k], self.kinds[coded, k] = np.nan, EMPTY
 
     def keep(self, part: slice) -> None:
         """Forget the other rows."""
@@ -70,6 +78,11 @@ class Cells:
         """Return a column as it is written."""
         self._split_as_text([k])
         return self._texts[k]
+
+    def some_texts(self, k: int, rows: list[int]) -> list[str]:
+        """Return a few cells of a column, without splitting it."""
+        texts = self._texts.get(k, self._untidy_texts.get(k))
+        return [self.rows.cells(row)[k] for row in rows] if texts is None else tidy(texts[rows].tolist())
 
     def has_more_values_than(self, k: int, count: int) -> bool:
         """Whether the first rows of a text column, if they are at hand, already show this."""

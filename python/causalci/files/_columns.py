@@ -1,12 +1,13 @@
 """What a column of cells amounts to: numbers with one decimal mark, text, dates, or a fault to explain."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from causalci.common._diagnostic import Diagnostic, data_note
+from causalci.common._diagnostic import data_note
 from causalci.common._errors import DataError
 from causalci.common._message import Message
 from causalci.common._types import Label
@@ -15,7 +16,9 @@ from causalci.data._dates import Dates, read_dates
 from causalci.data._mentions import quoted, reader_call
 from causalci.data._source import NO_VALUES, Column, exceeds_float, excerpt, whole_numbers
 from causalci.files._cells import Cells
+from causalci.files._missing import is_coded
 from causalci.files._options import ReadOptions
+from causalci.files._rows import split_row
 from causalci.files._spelling import (
     COMMA,
     DOUBTFUL_COMMA,
@@ -28,19 +31,22 @@ from causalci.files._spelling import (
     TEXT,
     TRUTH,
     UNMARKED,
+    is_number,
 )
+from causalci.files._units import FIRST_CELLS, Quantities, could_be_quantity, few_labels, read_quantities
 
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _OTHER_MARK = {POINT: COMMA, COMMA: POINT}
 _DOUBTFUL = {POINT: DOUBTFUL_POINT, COMMA: DOUBTFUL_COMMA}
 _DIGITS = re.compile(r"[+-]?[0-9]{1,300}")
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
 class Columns:
-    """The columns of the cells. `seen` has, for each, the kinds that occur in it."""
+    """The columns of the cells. `seen` has, for each, the kinds that occur in it. `codes` are by column too."""
 
-    def __init__(self, cells: Cells, options: ReadOptions) -> None:
-        self.cells, self.options = cells, options
+    def __init__(self, cells: Cells, options: ReadOptions, codes: Mapping[int, tuple[str, ...]]) -> None:
+        self.cells, self.options, self._own_codes = cells, options, codes
         self.seen: list[int] = np.bitwise_or.reduce(cells.kinds, axis=0).tolist()
         self._in_percent: set[int] = set()
         for k, seen in enumerate(self.seen):
@@ -55,6 +61,30 @@ class Columns:
         for seen in self.seen:
             if not seen & TEXT:
                 self._marks |= seen & (POINT | COMMA)
+        self._quantities: dict[int, Quantities] = {}
+        for k, seen in enumerate(self.seen):
+            if seen & (TEXT | NUMBER) == TEXT:
+                self._read_quantities(k)
+
+    def _missing_codes(self, k: int) -> tuple[str, ...]:
+        return self.options.missing_values.everywhere + self._own_codes.get(k, ())
+
+    def _read_quantities(self, k: int) -> None:
+        kinds, cells = self.cells.kinds[:, k], self.cells
+        filled = kinds == TEXT
+        start = int(filled.argmax())
+        rows = (start + np.flatnonzero(filled[start : start + 100])[:FIRST_CELLS]).tolist()
+        if not any(map(could_be_quantity, cells.some_texts(k, rows))):
+            return
+        texts = cells.texts(k)[filled].tolist()
+        found = read_quantities(texts, lambda text: cells.example(k, cells.texts(k).tolist().index(text)))
+        if found is None:
+            return
+        self._quantities[k] = found
+        if not found.fault:
+            kinds[filled], cells.values[filled, k], _ = zip(*map(found.numbers.__getitem__, texts), strict=True)
+            cells.blank(k, self._missing_codes(k))
+            self.seen[k] = int(np.bitwise_or.reduce(kinds))
 
     def _check_units(self, k: int) -> None:
         kinds, units = self.cells.kinds[:, k], self.cells.units[k]
@@ -82,7 +112,7 @@ class Columns:
     def is_plain(self, k: int) -> bool:
         """Whether the values stand as they were read, with nothing to say."""
         seen, mark = self.seen[k], self._decimal_mark(k)
-        if not seen & NUMBER or mark is None or k in self._in_percent:
+        if not seen & NUMBER or mark is None or k in self._in_percent or k in self._quantities:
             return False
         return not seen & (TEXT | _OTHER_MARK[mark] | _DOUBTFUL[_OTHER_MARK[mark]])
 
@@ -109,6 +139,8 @@ class Columns:
         seen, kinds, values = self.seen[k], self.cells.kinds[:, k], self.cells.values[:, k]
         if seen == EMPTY:
             return Column(holds=NO_VALUES)
+        if k in self._quantities and self._quantities[k].fault:
+            return Column(fault=self._quantities[k].fault)
         if not seen & NUMBER:
             varied = self.cells.has_more_values_than(k, FEW_LEVELS)
             first = self.cells.rows.cells(int(np.argmax(kinds == TEXT)))[k]
@@ -119,7 +151,7 @@ class Columns:
             return Column(fault=self._bad_cells(k, other))
         if mark is None:
             return Column(fault=self._doubtful_mark(k))
-        notes: list[Diagnostic] = []
+        notes = [self._quantities[k].note(label)] if k in self._quantities else []
         if k in self._in_percent:
             message = f"column {label!r} is in percent, and was read as written: 12% is 12"
             notes.append(data_note("percent_column", message, label))
@@ -127,6 +159,7 @@ class Columns:
             grouped = kinds == _DOUBTFUL[other]
             values = values.copy()
             values[grouped] = np.rint(values[grouped] * 1000)
+            values[is_coded(values, self._missing_codes(k))] = np.nan
             if not self.options.decimal and not seen & GROUPED:
                 example = self.cells.example(k, int(np.argmax(grouped)))
                 message = (
@@ -165,6 +198,8 @@ class Columns:
 
     def raw(self, k: int, label: Label) -> NDArray[Any]:
         """Return the column as numbers, dates or text. Numbers mixed with text are all text."""
+        if k in self._quantities:
+            return self._words(k)
         column = self.examine(k, label)
         if column.numbers is not None:
             if exceeds_float(column.numbers):
@@ -184,8 +219,38 @@ class Columns:
             return None
         return read_dates(self._words(k).tolist(), label, self.options.day_first, self.cells.rows.place)
 
+    def as_labels(self, k: int) -> NDArray[Any] | None:
+        """Return a column of numbers as text, if it is written as labels: "01001", "1001" in quotes, or a few doses."""
+        values = self.cells.values[:, k]
+        if k in self._quantities:
+            return few_labels(self._words(k))
+        if self.seen[k] & TEXT or not self.seen[k] & NUMBER or (np.floor(values) < values).any():
+            return None
+        # If any number is padded to a width, the least is.
+        rows = {int(np.nanargmin(values)), *np.flatnonzero(~np.isnan(values[:100]))[:FIRST_CELLS].tolist()}
+        cells = self.cells.some_texts(k, sorted(rows))
+        if not all(map(str.isdecimal, cells)):
+            return None
+        if not any(len(cell) > 1 and cell.startswith("0") for cell in cells) and not self._is_quoted(k, rows):
+            return None
+        texts = np.where(np.isnan(values), np.array(None), self.cells.texts(k))
+        return texts if all(text is None or text.isdecimal() for text in set(texts.tolist())) else None
+
+    def _is_quoted(self, k: int, rows: set[int]) -> bool:
+        """Whether these cells are in quotes, in a file that writes other numbers without."""
+        table = self.cells.rows
+        masked = [split_row(_QUOTED.sub("quoted", table.written(row)), table.separator) for row in rows]
+        return all(cells[k] == "quoted" for cells in masked) and any(is_number(c) for cells in masked for c in cells)
+
+    def missing_text(self, k: int) -> str:
+        """Return the first text, such as "NA", that a column of labels holds in place of a missing value."""
+        if self.seen[k] & (TEXT | EMPTY) != TEXT | EMPTY:
+            return ""
+        doubtful = MISSING_AMONG_TEXT.difference(["", *self.options.not_missing, *self._missing_codes(k)])
+        return next(filter(doubtful.__contains__, self.cells.texts(k).tolist()), "")
+
     def _words(self, k: int) -> NDArray[Any]:
-        blanks = MISSING_AMONG_TEXT.union(self.options.missing_values)
+        blanks = MISSING_AMONG_TEXT.difference(self.options.not_missing).union(self._missing_codes(k))
         texts = self.cells.texts(k)
         if blanks.isdisjoint(texts.tolist()):
             return texts

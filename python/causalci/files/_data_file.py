@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from causalci.common._checks import check_integer
 from causalci.common._errors import OptionError
@@ -11,6 +11,9 @@ from causalci.common._types import Label
 from causalci.data._covariance import Covariance
 from causalci.data._labels import find_label, to_labels
 from causalci.data._source import Source
+
+if TYPE_CHECKING:
+    from causalci.files._missing import MissingValues
 
 
 class DataFile:
@@ -27,7 +30,8 @@ class DataFile:
         The file is a covariance matrix of so many observations: a labelled square, or its lower triangle. A file in
         Tetrad's form states this number itself. See `Covariance`.
     missing_values, **options
-        As for `read_table`: `separator`, `decimal`, `encoding`, `header`, `skip_lines`, `sheet` and `day_first`.
+        As for `read_table`: `separator`, `decimal`, `encoding`, `header`, `skip_lines`, `sheet`, `not_missing` and
+        `day_first`.
 
     Examples
     --------
@@ -40,15 +44,15 @@ class DataFile:
         self,
         path: Any,
         *,
-        missing_values: Iterable[str | float] = (),
+        missing_values: "MissingValues" = (),
         covariance_rows: int | None = None,
         **options: Any,
     ) -> None:
+        from causalci.files._missing import MissingCodes
         from causalci.files._options import ReadOptions
         from causalci.files._read import open_file
 
-        spellings = tuple(map(str, to_labels(missing_values)))
-        self._source = open_file(path, ReadOptions(**options, missing_values=spellings))
+        self._source = open_file(path, ReadOptions(**options, missing_values=MissingCodes.of(missing_values)))
         self._whole = self._source  # Before `without`, which takes columns from a matrix but not its rows.
         self._covariance_rows = (
             None if covariance_rows is None else check_integer("covariance_rows", covariance_rows, least=1, most=2**40)

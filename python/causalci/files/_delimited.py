@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from causalci.common._diagnostic import Diagnostic, data_note
@@ -17,6 +18,7 @@ from causalci.files._cells import Cells
 from causalci.files._columns import Columns
 from causalci.files._layout import Layout, find_layout
 from causalci.files._lines import tidy_lines
+from causalci.files._missing import MissingCodes
 from causalci.files._options import ReadOptions
 from causalci.files._spelling import EMPTY, NUMBER
 from causalci.files._summaries import keep_observations
@@ -29,8 +31,11 @@ def open_delimited(text: bytes, options: ReadOptions, line_word: str = "line") -
     """Return the table in text that `to_plain_text` gave. `line_word` is what messages call a line."""
     layout = find_layout(text, options, line_word)
     cells, notes = _read_cells(text, layout, options, line_word)
+    codes = _codes_by_position(cells, layout, options.missing_values)
+    for k, own in codes.items():
+        cells.blank(k, own)
     notes += keep_observations(cells)
-    columns = Columns(cells, options)
+    columns = Columns(cells, options, codes)
 
     names = layout.names or [""] * layout.width
     used = [k for k in range(layout.width) if names[k] or columns.seen[k] != EMPTY]
@@ -47,6 +52,7 @@ def open_delimited(text: bytes, options: ReadOptions, line_word: str = "line") -
     labels: list[Label] = [names[k] or f"column {k + 1}" for k in used]
     if layout.names is None or labels == [str(k) for k in range(len(used))]:
         labels = list(range(len(used)))
+    options.missing_values.check_columns(labels)
     positions.update(zip(labels, used, strict=True))
     unnamed = {k for k in used if layout.names and not names[k]}
 
@@ -70,10 +76,23 @@ def open_delimited(text: bytes, options: ReadOptions, line_word: str = "line") -
         matrix=cells.values[:, used[0] : used[-1] + 1] if plain else None,
         row_names=row_names,
         utc_offsets=utc_offsets,
+        as_labels=lambda label: columns.as_labels(positions[label]),
+        missing_text=lambda label: columns.missing_text(positions[label]),
         place=cells.rows.place,
         is_file=True,
         notes=(*layout.notes, *notes),
     )
+
+
+def _codes_by_position(cells: Cells, layout: Layout, missing: MissingCodes) -> dict[int, tuple[str, ...]]:
+    """Return the codes that were given for single columns. With no header, the labels count the filled columns."""
+    if not missing.by_column:
+        return {}
+    if layout.names is None:
+        names = {k: str(label) for label, k in enumerate(np.flatnonzero((cells.kinds != EMPTY).any(axis=0)).tolist())}
+    else:
+        names = {k: name or f"column {k + 1}" for k, name in enumerate(layout.names)}
+    return {k: missing.by_column[name] for k, name in names.items() if name in missing.by_column}
 
 
 def _read_cells(text: bytes, layout: Layout, options: ReadOptions, line_word: str) -> tuple[Cells, list[Diagnostic]]:

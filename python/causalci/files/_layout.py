@@ -38,7 +38,7 @@ class Layout:
 def find_layout(text: bytes, options: ReadOptions, line_word: str) -> Layout:
     """Work the layout out from the first rows. `line_word` is what messages call a line."""
     separator, comments, start = skip_preamble(text, options)
-    separator, rows = take_sample(text, start, separator, options.missing_values)
+    separator, rows = take_sample(text, start, separator, options.missing_values.in_unnamed_cells())
     if not rows:
         skipped = ", below the lines skipped" if start else ""
         raise DataError(f"the file holds no table: it is empty{skipped}")

@@ -35,6 +35,10 @@ def are_bracketed(cells: Sequence[str]) -> bool:
     return all(map(_BRACKETED.fullmatch, cells))
 
 
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(text) is not None
+
+
 def share_of_units(cells: Sequence[str]) -> float:
     """Return the share of the cells that can only be units, as "kg" but not "m"; or 0 if any cell is no unit."""
     filled = [cell for cell in cells if cell not in ("", "-", "1")]

@@ -7,10 +7,12 @@ from causalci.common._checks import check_choice, check_flag, check_integer, sug
 from causalci.common._errors import DataError, OptionError
 from causalci.common._message import Message, Option
 from causalci.data._mentions import quoted
+from causalci.files._missing import MissingCodes, spellings
 
 DecimalMark: TypeAlias = Literal[".", ","]
 
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_NO_CODES = MissingCodes()
 
 
 @dataclass(kw_only=True)
@@ -23,7 +25,8 @@ class ReadOptions:
     header: bool | None = None
     skip_lines: int = 0
     sheet: str | int | None = None
-    missing_values: tuple[str, ...] = ()
+    missing_values: MissingCodes = _NO_CODES
+    not_missing: tuple[str, ...] = ()
     day_first: bool | None = None
 
     def __post_init__(self) -> None:
@@ -42,6 +45,7 @@ class ReadOptions:
                 raise OptionError(
                     Option("encoding"), f" must be a name such as 'cp1252', but is {self.encoding!r}"
                 ) from None
+        self.not_missing = spellings(self.not_missing, "not_missing")
         self.header = None if self.header is None else check_flag("header", self.header)
         self.day_first = None if self.day_first is None else check_flag("day_first", self.day_first)
         self.skip_lines = check_integer("skip_lines", self.skip_lines)
@@ -49,9 +53,9 @@ class ReadOptions:
             self.sheet = check_integer(Message(Option("sheet"), " (a name, or a position)"), self.sheet, least=1)
 
     def allow_only(self, kind: str, *names: str) -> None:
-        """Refuse the options that mean nothing for this kind of file."""
+        """Refuse the options that mean nothing for this kind of file. One with types keeps every label anyway."""
         for name, value in vars(self).items():
-            if name not in names and value != getattr(ReadOptions, name):
+            if name not in (*names, "not_missing") and value != getattr(ReadOptions, name):
                 raise OptionError(quoted(name), f" does not apply to {kind}; leave it out")
 
 

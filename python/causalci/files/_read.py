@@ -8,13 +8,14 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 from causalci.common._diagnostic import issue
 from causalci.common._errors import DataError
 from causalci.common._types import Label
-from causalci.data._labels import to_labels
+from causalci.data._missing_labels import lost_label
 from causalci.data._source import Source
 from causalci.data._variables import choose_variables, named_labels, raw_column
 from causalci.files._bytes import load
 from causalci.files._covariance import mark_covariance
 from causalci.files._encoding import to_plain_text
 from causalci.files._formats import check_text
+from causalci.files._missing import MissingCodes, MissingValues, spellings
 from causalci.files._options import DecimalMark, ReadOptions
 from causalci.files._triangles import Triangle, open_table_or_triangle
 
@@ -35,7 +36,8 @@ def read_table(
     header: bool | None = None,
     skip_lines: int = 0,
     sheet: str | int | None = None,
-    missing_values: Iterable[str | float] = (),
+    missing_values: MissingValues = (),
+    not_missing: Iterable[str] = (),
     day_first: bool | None = None,
 ) -> "pd.DataFrame":
     """Return a file's numeric columns as a pandas table of float64, with NaN for missing values.
@@ -67,7 +69,10 @@ def read_table(
     sheet
         The name of a workbook's tab or of a data frame in an .RData file, or its position counting from 1.
     missing_values
-        Further spellings of a missing value, such as -999.
+        Further spellings of a missing value, such as -999: a list for every column, or a mapping such as
+        `{"age": [-1, 99]}`. Its key None stands for every column.
+    not_missing
+        Text such as "NA" that is a label, and no missing value, in a column of text.
     day_first
         Whether 01/02/2024 is 1 February.
 
@@ -93,7 +98,8 @@ def read_table(
         header=header,
         skip_lines=skip_lines,
         sheet=sheet,
-        missing_values=tuple(map(str, to_labels(missing_values))),
+        missing_values=MissingCodes.of(missing_values),
+        not_missing=spellings(not_missing, "not_missing"),
         day_first=day_first,
     )
     source = open_file(path, options)
@@ -101,7 +107,7 @@ def read_table(
         raise DataError(source.not_observations)
     kept = {label: raw_column(source, label, "keep") for label in named_labels(keep, source, "keep")}
     labels, values, notes, _ = choose_variables(source, columns, set(kept))
-    issue(notes)
+    issue([*notes, *(note for label, column in kept.items() for note in lost_label(source, label, column))])
     if kept and not labels:
         return pd.DataFrame(kept)
     frame = pd.DataFrame(values, columns=list(labels), copy=False)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,11 +17,12 @@ from causalci.files._formats import Format
 from causalci.files._libraries import library, reading
 from causalci.files._limits import check_sheet
 from causalci.files._options import ReadOptions, find_sheet
-from causalci.files._spelling import is_number
+from causalci.files._spelling import COMMA, DOUBTFUL_POINT, is_number, read_cell
 from causalci.files._triangles import open_table_or_triangle
 from causalci.files._workbook_xml import SheetMarks, check_ods, check_xlsx, xlsx_marks
 
 _KINDS = {"xlsx": "Excel", "xls": "Excel (.xls)", "ods": "OpenDocument"}
+_CONTROL = re.compile(r"\0|_x00[01][0-9A-Fa-f]_")  # Excel writes a carriage return as _x000D_, which openpyxl keeps.
 
 
 class _Tab(NamedTuple):
@@ -41,7 +43,7 @@ def open_workbook(content: bytes, found: Format, options: ReadOptions) -> Source
             hidden = check_ods(content) if found == "ods" else {}
             tab = _choose_tab(_calamine_tabs(content, _KINDS[found]), options.sheet)
             marks = SheetMarks(hidden.get(tab.title, []), {})
-        text = _to_text(tab, marks, options.decimal or ".")
+        text = _to_text(tab, marks, options.decimal)
     source = open_table_or_triangle(text, replace(options, separator=","), "row")
 
     def column(k: int) -> Column:
@@ -127,19 +129,39 @@ def _choose_tab(tabs: list[_Tab], wanted: str | int | None) -> _Tab:
     return tab
 
 
-def _to_text(tab: _Tab, marks: SheetMarks, decimal: str) -> bytes:
+def _to_text(tab: _Tab, marks: SheetMarks, decimal: str | None) -> bytes:
+    typed_commas: set[str] = set()  # Numbers that were typed as text, with a comma.
+
     def spell(value: object) -> str:
         if isinstance(value, float):
-            return repr(value).replace(".", decimal)
-        return "" if value is None else " ".join(str(value).replace("\0", " ").split())
+            return repr(value).replace(".", decimal or ".")
+        if value is None:
+            return ""
+        text = str(value)
+        if "," in text and is_number(text.strip()):
+            typed_commas.add(text.strip())
+        return " ".join((_CONTROL.sub(" ", text) if "_x" in text or "\0" in text else text).split())
 
-    rows = [list(map(spell, values)) if values else [] for values in _filled_rows(tab)]
+    cells = list(_filled_rows(tab))
+    rows = [list(map(spell, values)) if values else [] for values in cells]
+    if typed_commas and decimal is None:
+        _settle_marks(cells, rows, {text for text in typed_commas if read_cell(text).kind & COMMA})
     for row, column in marks.uncalculated.values():
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = ""
     width, text = max(map(len, rows), default=0), io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) if row else row for row in rows)
     return text.getvalue().encode(errors="replace") or b"\n"
+
+
+def _settle_marks(cells: list[Sequence[Any]], rows: list[list[str]], decimal_commas: set[str]) -> None:
+    """Respell the number cells with their column's mark, and so that 1.234 cannot pass for a thousand and more."""
+    with_commas = {k for row in rows for k, text in enumerate(row) if text in decimal_commas}
+    for values, row in zip(cells, rows, strict=True):
+        for k, value in enumerate(values):
+            if isinstance(value, float):
+                text = row[k] + "0" * (read_cell(row[k]).kind == DOUBTFUL_POINT)
+                row[k] = text.replace(".", ",") if k in with_commas else text
 
 
 def _notes(marks: SheetMarks) -> Iterator[Diagnostic]:
