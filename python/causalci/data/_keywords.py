@@ -224,6 +224,8 @@ def declared_in(keywords: type) -> dict[str, Keyword]:
 
 
 KEYWORDS: Mapping[str, Keyword] = declared_in(AllKeywords)
+_ON_DATA = tuple(name for name, keyword in KEYWORDS.items() if keyword.subject == "data")
+_NOT_UNIVERSAL = tuple(name for name, keyword in KEYWORDS.items() if not keyword.universal)
 
 
 def shared_keywords(*, invariance: bool = False) -> dict[str, Keyword]:
@@ -249,13 +251,9 @@ def shared_keywords(*, invariance: bool = False) -> dict[str, Keyword]:
 
 def data_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
     """Return those that `prepare` applies. None is left out where it stands for a keyword that was not given."""
-    return {
-        name: value
-        for name, value in given.items()
-        if KEYWORDS[name].subject == "data" and (KEYWORDS[name].universal or value is not None)
-    }
+    return {name: given[name] for name in _ON_DATA if name not in _NOT_UNIVERSAL or given.get(name) is not None}
 
 
 def needing_support(given: Mapping[str, Any]) -> list[str]:
     """Return the names of those that were given and that not every method honours."""
-    return [name for name, value in given.items() if value is not None and not KEYWORDS[name].universal]
+    return [name for name in _NOT_UNIVERSAL if given.get(name) is not None]
