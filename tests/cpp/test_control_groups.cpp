@@ -65,6 +65,17 @@ TEST(a_containers_control_group_may_be_mounted_as_the_root) {
   CHECK(limits_from("0::/\n", {{"memory.max", "100"}, {"memory.stat", "anon 150"}}).memory == 0);
 }
 
+TEST(shared_memory_and_every_kind_of_memory_limit_count) {
+  const GroupLimits unified = limits_from(
+      "0::/\n", {{"memory.max", "900"}, {"memory.high", "700"}, {"memory.stat", "anon 100\nfile 400\nshmem 250"}});
+  CHECK(unified.memory == 350);
+  CHECK(limits_from("0::/\n", {{"memory.max", "900"}, {"memory.high", "max"}}).memory == 900);
+  const GroupLimits separate = limits_from(
+      "5:memory:/\n", {{"memory/memory.limit_in_bytes", "9223372036854771712"},
+                       {"memory/memory.stat", "hierarchical_memory_limit 800\ntotal_rss 100\ntotal_shmem 250"}});
+  CHECK(separate.memory == 450);
+}
+
 TEST(control_groups_without_limits_limit_nothing) {
   const std::map<std::string, std::string> files{{"cpu/cpu.cfs_quota_us", "-1"},
                                                  {"cpu/cpu.cfs_period_us", "100000"},

@@ -49,10 +49,16 @@ std::vector<ControlGroups::Group> ControlGroups::groups_of(const std::string& co
 std::size_t ControlGroups::free_memory() const {
   std::size_t least = SIZE_MAX;
   for (const auto& [folder, unified] : groups_of("memory")) {
+    const std::string statistics = folder + "/memory.stat";
+    // Past memory.high the kernel throttles the group. Version 1 states the tightest limit of the groups above,
+    // which a container may not be able to see.
     const std::size_t limit =
-        number_in_file(folder + (unified ? "/memory.max" : "/memory.limit_in_bytes"), "", SIZE_MAX);
-    // Cached files do not count, since the kernel drops them before it kills.
-    const std::size_t used = number_in_file(folder + "/memory.stat", unified ? "anon" : "total_rss", 0);
+        std::min(number_in_file(folder + (unified ? "/memory.max" : "/memory.limit_in_bytes"), "", SIZE_MAX),
+                 unified ? number_in_file(folder + "/memory.high", "", SIZE_MAX)
+                         : number_in_file(statistics, "hierarchical_memory_limit", SIZE_MAX));
+    // Cached files do not count, since the kernel drops them before it kills. It cannot drop those of tmpfs.
+    const std::size_t used = number_in_file(statistics, unified ? "anon" : "total_rss", 0) +
+                             number_in_file(statistics, unified ? "shmem" : "total_shmem", 0);
     least = std::min(least, limit - std::min(limit, used));
   }
   return least;
