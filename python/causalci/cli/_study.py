@@ -85,8 +85,9 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.json and arguments.shard:
         raise OptionError("a shard prints no summary; leave out --json, and use `causalci study summary` at the end")
     settings = {name: getattr(arguments, name) for name in ("replications", "seed", "chunk_size")}
+    given = {name: value for name, value in settings.items() if value is not None}
     summary = study.run(
-        study.load(arguments.spec).replace(**{name: value for name, value in settings.items() if value is not None}),
+        lambda: study.load(arguments.spec).replace(**given),  # MPI's other ranks may not see the file.
         arguments.out,
         executor=executor,
         workers=arguments.workers,

@@ -1,6 +1,7 @@
 """The executors that a study runs on, behind one small interface. They do all the scheduling."""
 
 import importlib
+import inspect
 import logging
 import multiprocessing
 import pickle
@@ -15,7 +16,15 @@ from causalci._core import cpus
 from causalci.common._checks import suggest
 from causalci.common._errors import OptionError
 from causalci.study._replicate import Chunk, Task
-from causalci.study._workers import Step, process_identity, run_anywhere, run_locally, start_local_worker
+from causalci.study._workers import (
+    Step,
+    numba_layer,
+    process_identity,
+    run_anywhere,
+    run_here,
+    run_locally,
+    start_local_worker,
+)
 
 Tasks = Callable[[Chunk], Task]
 
@@ -25,6 +34,7 @@ _CONNECT_SECONDS = 30
 _POLL_SECONDS = 0.5
 _SECONDS_BETWEEN_COUNTS = 1.0
 _SECONDS_BEFORE_NOTICE = 5.0  # Without a worker. Dask restarts one that crashed in less.
+_SECONDS_PAUSED = 15.0  # With no task running. By then Dask has spilled and collected all that it can.
 _MOST_WORKERS_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more.
 
 _log = logging.getLogger("causalci")
@@ -41,7 +51,7 @@ class Engine:
 
     def submit(self, step: Step, chunk: Chunk) -> "Future[Any]":
         future: Future[Any] = Future()
-        future.set_result(step(self.tasks(chunk)))
+        future.set_result(run_here(step, self.tasks(chunk)))
         return future
 
     def window(self) -> int:
@@ -70,20 +80,28 @@ class _LocalPool(Engine):
 
     def start(self, tasks: Tasks, count: int) -> None:
         self.tasks, self._workers = tasks, min(self._workers, count)
-        self.recover()
+        self._open()
 
     def submit(self, step: Step, chunk: Chunk) -> "Future[Any]":
-        assert self._pool is not None
-        return self._pool.submit(run_locally, step, chunk)
+        return super().submit(step, chunk) if self._pool is None else self._pool.submit(run_locally, step, chunk)
 
     def window(self) -> int:
-        return _TASKS_PER_WORKER * self._workers
+        return 1 if self._pool is None else _TASKS_PER_WORKER * self._workers
 
     def lost_worker(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
 
     def recover(self) -> None:
         self.close()
+        if sys.platform == "linux" and numba_layer() == "omp":  # It ends any forked process that runs parallel code.
+            _log.warning(
+                "causalci: a worker died, as it must if it uses Numba's OpenMP threads after this process has, so the "
+                "study goes on in this process alone. To use several, set NUMBA_THREADING_LAYER=forksafe"
+            )
+        else:
+            self._open()
+
+    def _open(self) -> None:
         # A fork needs no `__main__` guard and carries lambdas and a notebook's functions. It is safe only on Linux.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         stopped, self._stop = context.Pipe(duplex=False)
@@ -132,6 +150,7 @@ class _Dask(_AnyExecutor):
         self._next_count = 0.0
         self._empty_since: float | None = None
         self._said_empty = False
+        self._stalled_since: float | None = None
 
     def window(self) -> int:
         self._count_workers()
@@ -139,7 +158,9 @@ class _Dask(_AnyExecutor):
 
     def finished(self, futures: "Collection[Future[Any]]") -> "set[Future[Any]]":
         done = super().finished(futures)
-        if not done:
+        if done:
+            self._stalled_since = None
+        else:
             self._count_workers()
         return done
 
@@ -149,10 +170,12 @@ class _Dask(_AnyExecutor):
         if now < self._next_count:
             return
         self._next_count = now + _SECONDS_BETWEEN_COUNTS
-        threads = sum(self._client.nthreads().values())
+        workers = self._describe_workers()
+        self._check_paused(workers, now)
+        threads = sum(worker["nthreads"] for worker in workers if worker["status"] != "paused")
         if self._follows_cluster:
             self._workers = max(threads, 1)
-        if threads > 0:
+        if workers:
             if self._said_empty:
                 _log.warning("causalci: the Dask cluster has workers, and the study goes on")
             self._empty_since, self._said_empty = None, False
@@ -164,6 +187,25 @@ class _Dask(_AnyExecutor):
                 "causalci: the Dask cluster has no worker, so the study is waiting for one. Their jobs may be queued, "
                 "or may have ended, as at a time limit. Finished chunks are kept: add workers, or stop and run again "
                 "to resume"
+            )
+
+    def _describe_workers(self) -> list[dict[str, Any]]:
+        """Newer versions of Dask describe only the first few unless they are asked for all."""
+        describe = self._client.scheduler_info
+        every = {"n_workers": -1} if "n_workers" in inspect.signature(describe).parameters else {}
+        return list(describe(**every)["workers"].values())
+
+    def _check_paused(self, workers: list[dict[str, Any]], now: float) -> None:
+        """A worker pauses near its memory limit, and keeps its tasks. With none running, nothing will free memory."""
+        paused = sum(worker["status"] == "paused" for worker in workers)
+        if not paused or any(worker["metrics"].get("task_counts", {}).get("executing") for worker in workers):
+            self._stalled_since = None
+        elif self._stalled_since is None:
+            self._stalled_since = now
+        elif now - self._stalled_since >= _SECONDS_PAUSED:
+            raise ChildProcessError(
+                f"{paused} Dask worker(s) have paused for lack of memory, and no task is running. Restart them with a "
+                "larger memory_limit, or with memory_limit=0 for none. Finished chunks are kept: run again to resume"
             )
 
     def lost_worker(self, error: BaseException) -> bool:
@@ -216,6 +258,7 @@ def _dask_client(executor: Any, workers: int | None, stack: ExitStack) -> Any:
         cluster = distributed.LocalCluster(
             n_workers=workers or cpus.usable(),
             threads_per_worker=1,
+            memory_limit=0,  # None, as for local workers. Dask would kill a task for taking more than its equal share.
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Without a dashboard it still serves a status page.

@@ -24,7 +24,7 @@ _WORKER_DIED = "WorkerDied: the process that ran this replication ended each tim
 
 
 def run(
-    study: Study | str | os.PathLike[str],
+    study: Study | str | os.PathLike[str] | Callable[[], Study],
     out: str | os.PathLike[str],
     *,
     executor: Any = "local",
@@ -37,7 +37,8 @@ def run(
     Parameters
     ----------
     study
-        A `Study`, the name of one, or the path of a TOML file.
+        A `Study`, the name of one, the path of a TOML file, or a function that returns a `Study`. Under MPI, only
+        rank 0 reads the file or calls the function.
     out
         The folder of results. It is made if need be.
     executor
@@ -69,14 +70,17 @@ def run(
     >>> run(load("quick").replace(replications=2), "tiny", workers=1)
     <Summary 'quick': 18 rows, complete, 0 failures>
     """
-    study, folder = study if isinstance(study, Study) else load(study), to_folder(out)
+    if executor != "mpi":  # A mistake is then found before any cluster starts.
+        study = _to_study(study)
+    folder = to_folder(out)
     part, parts = _check_shard(shard)
     workers = None if workers is None else check_integer("workers", workers, least=1, most=100_000)
     progress = None if progress is None else check_flag("progress", progress)
-    # The engine comes first: were rank 0 to refuse the folder outside it, the other MPI ranks would wait for ever.
+    # The engine comes first: were one MPI rank to fail outside it, the others would wait for ever.
     with open_engine(executor, workers) as engine:
         if engine is None:
             return None
+        study = _to_study(study)
         with worker_settings():
             if not is_claimed(folder):
                 _try_designs(study)
@@ -85,6 +89,11 @@ def run(
             every = [chunk for cell in range(len(study._cells)) for chunk in store.chunks(cell)]
             _complete(study, store, every[part - 1 :: parts], engine, progress)
     return summarize(folder) if shard is None else None
+
+
+def _to_study(given: Study | str | os.PathLike[str] | Callable[[], Study]) -> Study:
+    source = given() if callable(given) else given
+    return source if isinstance(source, Study) else load(source)
 
 
 def _check_shard(shard: object) -> tuple[int, int]:

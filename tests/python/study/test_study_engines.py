@@ -202,6 +202,64 @@ with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="
     assert log.count("the Dask cluster has no worker") == 1
 
 
+def test_our_dask_workers_have_no_share_of_memory_and_paused_ones_stop_the_run(tmp_path):
+    pytest.importorskip("distributed")
+    program = """
+import dask
+from distributed.core import Status
+from causalci.study import _engines
+_engines._SECONDS_PAUSED = 0
+with dask.config.set({"distributed.worker.memory.pause": False}), _engines.open_engine("dask", 1) as engine:
+    print([worker["memory_limit"] or 0 for worker in engine._describe_workers()])
+    engine._client.run(lambda dask_worker: setattr(dask_worker, "status", Status.paused))
+    try:
+        study.run(parts.small_study(), sys.argv[1], executor=engine._client)
+    except ChildProcessError as error:
+        print(error)
+"""
+    output, log, code = finish(start(program, tmp_path))
+    assert code == 0, log
+    assert output.startswith("[0]\n1 Dask worker(s) have paused for lack of memory")
+
+
+@linux_only
+def test_a_library_that_a_method_loads_gets_its_threads_back(tmp_path):
+    program = """
+from causalci import simulate
+from threadpoolctl import threadpool_info
+def method(sample):
+    import sklearn
+    return {"threads": max(pool["num_threads"] for pool in threadpool_info())}
+spec = study.Study(designs=[study.Design(simulate.random_dag, n=50, d=3)], methods=[method], replications=1)
+before = {pool["filepath"] for pool in threadpool_info()}
+print(study.run(spec, sys.argv[1], workers=1).to_dict()["rows"][0]["metrics"]["threads"]["value"])
+print({pool["num_threads"] for pool in threadpool_info() if pool["filepath"] not in before})
+"""
+    output, log, code = finish(start(program, tmp_path))
+    assert (output, code) == ("1.0\n{2}\n", 0), log
+
+
+@linux_only
+@pytest.mark.parametrize(("workers", "layer"), [(1, "omp"), (2, "omp"), (2, "workqueue")])
+def test_a_method_may_use_numba_after_its_threads_have_started(tmp_path, monkeypatch, workers, layer):
+    """The stand-in has Numba's rules: its variable is then fixed, and its OpenMP layer ends a forked process."""
+    limits, driver = [4], os.getpid()
+    numba = SimpleNamespace(
+        threading_layer=lambda: layer, get_num_threads=lambda: limits[-1], set_num_threads=limits.append
+    )
+    monkeypatch.setitem(sys.modules, "numba", numba)
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "4")
+
+    def method(sample):
+        if layer == "omp" and os.getpid() != driver:
+            os._exit(1)
+        return {"limit": numba.get_num_threads(), "variable": int(os.environ["NUMBA_NUM_THREADS"])}
+
+    spec = study.Study(designs=[study.Design(cc.simulate.random_dag, n=50, d=3)], methods=[method], replications=2)
+    metrics = study.run(spec, tmp_path, workers=workers).to_dict()["rows"][0]["metrics"]
+    assert (metrics["limit"]["value"], metrics["variable"]["value"], limits[-1]) == (1, 4, 4)
+
+
 @pytest.fixture
 def mpiexec():
     pytest.importorskip("mpi4py")
@@ -245,6 +303,16 @@ def test_mpi_from_the_command_line_prints_one_summary(tmp_path, mpiexec, route):
     figures = json.loads(process.stdout)
     del figures["timing"]
     assert figures == timeless(study.run(study.load("quick").replace(replications=5), tmp_path / "here", workers=1))
+
+
+@pytest.mark.parametrize(("holder", "code"), [("root", 0), ("others", 2)])
+def test_only_mpis_rank_0_reads_the_studys_file(tmp_path, mpiexec, holder, code):
+    for name in ("root", "others"):
+        (tmp_path / name).mkdir()
+    (tmp_path / holder / "s.toml").write_text(study.named_text("quick"))
+    run = [sys.executable, "-m", "causalci", "study", "run", "s.toml", "--out=o", "--replications=1", "--executor=mpi"]
+    ranks = ["1", "-wdir", tmp_path / "root", *run, ":", "-n", "1", "-wdir", tmp_path / "others", *run]
+    assert subprocess.run([*mpiexec[:-1], *ranks], capture_output=True, timeout=120).returncode == code
 
 
 def test_an_mpi_world_of_one_is_refused(tmp_path, mpiexec):
