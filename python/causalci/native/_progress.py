@@ -29,6 +29,7 @@ class ProgressBar:
 
     def close(self) -> None:
         if self._bar is not None:
+            self._bar.n = self._bar.total  # A notebook keeps a bar that closes short of its total, in red.
             self._bar.close()
             self._bar = None
 

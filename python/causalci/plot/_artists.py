@@ -1,10 +1,12 @@
 """Subclasses of matplotlib's. This module imports it, so import it only when drawing."""
 
+from contextlib import suppress
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.text import Text
 
 
@@ -17,9 +19,22 @@ class TrueTypeFigure(Figure):
 
         # PdfPages embeds its fonts on closing, under the settings of that time. Text that was encoded for
         # another font type would be garbled.
-        settings: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
+        kind = 42 if self._has_only_truetype() else 3  # Type 42 cannot hold the CFF outlines of most OpenType fonts.
+        settings: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": kind, "ps.fonttype": kind}
         with mpl.rc_context(settings):
             super().savefig(fname, **keywords)
+
+    def _has_only_truetype(self) -> bool:
+        """Whether every font that some text may use, its fallbacks included, has TrueType outlines."""
+        for properties in {text.get_fontproperties() for text in self.findobj(Text)}:
+            for family in properties.get_family():
+                one = properties.copy()
+                one.set_family(family)
+                with suppress(ValueError):  # It is not installed.
+                    limits = get_font(findfont(one, fallback_to_default=False)).get_sfnt_table("maxp")
+                    if limits is None or limits["version"][0] == 0:  # That table's version is 0.5 with CFF, else 1.
+                        return False
+        return True
 
 
 class ScaledText(Text):

@@ -52,12 +52,12 @@ class Graph:
     def to_dot(self) -> str:
         """Return DOT text in which every name is a quoted string."""
         lines = [f"graph [{_attribute_list(self.attributes, self.caption)}]", "node [shape=box, style=rounded]"]
-        lines += [f"{_string(str(node))} [label={_label(str(node))}]" for node in self.nodes]
+        lines += [f"{_name(node)} [label={_label(str(node))}]" for node in self.nodes]
         for tail, head, attributes, text in self.arrows:
             # To Graphviz, an edge's weight is how hard it pulls, and may not be negative.
             own = {name: value for name, value in attributes.items() if name != "weight"}
             listed = _attribute_list(own, text)
-            lines.append(f"{_string(str(tail))} -> {_string(str(head))}" + (f" [{listed}]" if listed else ""))
+            lines.append(f"{_name(tail)} -> {_name(head)}" + (f" [{listed}]" if listed else ""))
         return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 
 
@@ -70,6 +70,12 @@ def _value(value: str | float | int | bool) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     return _string(str(value))  # A bare number could have no exponent, and could not be infinite.
+
+
+def _name(node: Label) -> str:
+    """Graphviz takes a name that starts with % for an internal one, and replaces it by a number."""
+    quoted = _string(str(node))
+    return '"\\' + quoted[1:] if quoted.startswith('"%') else quoted
 
 
 def _string(text: str) -> str:

@@ -3,10 +3,14 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from causalci.common._printable import printable
+
+# A spreadsheet that splits at semicolons or tabs does not see our quotes, so a cell may start after either.
+_LATER_FORMULA = re.compile(r'[;\t](?=[ "]*[=+@-])')
 
 
 def level(alpha: float) -> str:
@@ -46,6 +50,7 @@ def _inert(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = printable(value, keep="\t\r\n")  # CSV has its own way to hold these.
+    text = _LATER_FORMULA.sub(r"\g<0>'", text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 

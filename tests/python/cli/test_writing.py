@@ -4,6 +4,8 @@ import errno
 import os
 import shlex
 import stat
+import struct
+import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -104,6 +106,43 @@ def test_links_and_permissions_are_kept():
     assert Path("private.txt").read_text() == Path("new.txt").read_text() != ""
     assert stat.S_IMODE(os.stat("private.txt").st_mode) == 0o600
     assert os.stat("new.txt").st_mode == os.stat("d.csv").st_mode
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX ACLs as extended attributes")
+def test_an_access_control_list_is_neither_lost_nor_gained():
+    entries = [(1, 6, -1), (2, 6, 12345), (4, 0, -1), (16, 6, -1), (32, 0, -1)]  # u::rw u:12345:rw g::- m::rw o::-
+    acl = struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in entries)
+    Path("shared.txt").touch()
+    Path("plain.txt").touch()
+    try:
+        os.setxattr("shared.txt", "system.posix_acl_access", acl)
+    except OSError:
+        pytest.skip("the file system has no ACLs")
+    assert effect("--out shared.txt") == 0
+    assert os.getxattr("shared.txt", "system.posix_acl_access") == acl
+    os.setxattr(".", "system.posix_acl_default", acl)
+    assert effect("--out plain.txt") == 0
+    assert "system.posix_acl_access" not in os.listxattr("plain.txt")
+
+
+def test_a_hard_link_gets_the_new_content():
+    Path("first.txt").touch()
+    os.link("first.txt", "second.txt")
+    assert effect("--out first.txt") == 0
+    assert Path("second.txt").read_text().startswith("Total effect")
+
+
+@pytest.mark.parametrize(
+    ("out", "redirect"), [("/dev/stdout", ">log"), ("link.txt", ">>log"), ("/dev/fd/3", ">>log 3>&1")]
+)
+def test_an_open_stream_keeps_what_came_before_and_after(out, redirect):
+    os.symlink("/dev/stdout", "link.txt")
+    command = f"{shlex.quote(sys.executable)} -m causalci effect d.csv {PAIR} --out {out}"
+    subprocess.run(
+        f"(echo before; {command}; echo after) {redirect}", shell=True, check=True, stderr=subprocess.DEVNULL
+    )
+    lines = Path("log").read_text().splitlines()
+    assert (lines[0], lines[1][:12], lines[-1]) == ("before", "Total effect", "after")
 
 
 def test_pipes_and_open_files_are_written_in_place():

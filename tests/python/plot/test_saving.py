@@ -7,6 +7,9 @@ import re
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
+from matplotlib import font_manager
 from matplotlib.backends.backend_pdf import PdfPages
 
 import causalci as cc
@@ -33,6 +36,23 @@ def test_fonts_are_truetype_and_the_settings_are_left_alone(form, truetype, type
     assert truetype in content
     assert type3 not in content
     assert (mpl.rcParams["pdf.fonttype"], mpl.rcParams["ps.fonttype"]) == (3, 3)
+
+
+def test_an_opentype_font_is_not_embedded_as_truetype(tmp_path, monkeypatch):
+    builder, pen = FontBuilder(1000, isTTF=False), T2CharStringPen(500, None)
+    builder.setupGlyphOrder([".notdef", "a"])
+    builder.setupCharacterMap(dict.fromkeys(range(32, 127), "a"))
+    builder.setupCFF("Plain", {}, dict.fromkeys([".notdef", "a"], pen.getCharString()), {})
+    builder.setupHorizontalMetrics(dict.fromkeys([".notdef", "a"], (500, 0)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Plain", "styleName": "Regular", "psName": "Plain"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "plain.otf")
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
+    font_manager.fontManager.addfont(tmp_path / "plain.otf")
+    with mpl.rc_context({"font.family": ["Plain", "DejaVu Sans"]}):
+        assert b"/FontType 42" not in saved(forest().figure, "eps")
 
 
 def test_a_page_of_pdfpages_is_encoded_for_the_fonts_that_it_gets():

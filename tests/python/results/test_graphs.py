@@ -150,6 +150,14 @@ def test_names_stay_text_in_dot():
     assert sorted((edge["tail"], edge["head"]) for edge in read["edges"]) == list(itertools.pairwise(range(len(shown))))
 
 
+@needs_graphviz
+def test_graphviz_does_not_renumber_a_name_that_starts_with_a_percent_sign():
+    data = dict(zip(["%rural", "\\%rural"], np.random.default_rng(0).normal(size=(2, 50)), strict=True))
+    text = cc.fit_equal_variance(data).to_dot().encode()
+    nodes = json.loads(subprocess.run(["dot", "-Tjson"], input=text, capture_output=True, check=True).stdout)["objects"]
+    assert [(node["name"], drawn_text(node)) for node in nodes] == [(r"\%rural", "%rural"), (r"\\%rural", r"\%rural")]
+
+
 def test_without_networkx_the_error_names_the_extra(edges, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     with pytest.raises(ImportError, match=r"causalci\[graph\]"):
