@@ -19,6 +19,7 @@ from causalci.common._types import Label
 from causalci.results import _html as html
 from causalci.results._frozen import MUTABLE, freeze
 from causalci.results._json import decode, encode
+from causalci.results._stored_checks import check_stored
 from causalci.results._text import csv_table
 
 if TYPE_CHECKING:
@@ -198,6 +199,7 @@ class Result(ABC):
             raise DataError("the stored result is nested too deeply") from None
         result._check_stored()
         result._restore(dict(stored))
+        check_stored(result, stored, kind.__name__)
         return cast(Self, result)
 
     @classmethod
