@@ -5,9 +5,10 @@ from statistics import median
 import numpy as np
 
 import causalci as cc
-from baselines import every_step
+from baselines import every_mixed_step, every_step
 from designs import uneven_dag
 from measure import Figure, peak_megabytes, seconds
+from mixed_designs import CAUSE, EFFECT, mixed
 
 SEEDS = range(5)
 
@@ -45,6 +46,15 @@ def against_baseline():
         yield Figure(
             f"share of every_step's time: {method}, {law}, d = {d}", slowest / baseline, at_most=target, note=note
         )
+
+
+def few_valued():
+    for law in ("gaussian", "exponential"):
+        questions = [(mixed("ccbcc", 1000, seed, law)[0], CAUSE, EFFECT) for seed in SEEDS]
+        baseline = seconds(lambda first=questions[0]: every_mixed_step.independence(*first), repeats=3)
+        slowest = max(exact_seconds(each, "independence", repeats=9) for each in questions)
+        name = f"times faster than every_mixed_step: independence, a 0/1 cause, {law}"
+        yield Figure(name, baseline / slowest, at_least=200, note=f"slowest {slowest * 1e3:.3g} ms")
 
 
 def threads():
@@ -90,6 +100,7 @@ def memory():
 
 def run():
     yield from against_baseline()
+    yield from few_valued()
     yield from threads()
     yield from rows()
     yield from memory()

@@ -16,7 +16,7 @@ RobustOptions robust_options(const py::handle& context, double alpha) {
 py::dict from_robust_set(const RobustSet& set) {
   return py::dict("intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
                   "estimate"_a = set.estimate, "exact"_a = set.exact, "best_level"_a = set.best_level,
-                  "best_level_at_most"_a = set.best_level_at_most, "assumed_sources"_a = set.assumed_sources,
+                  "best_level_at_most"_a = set.best_level_at_most, "zero_unless_first"_a = set.zero_unless_first,
                   "diagnostics"_a = set.diagnostics);
 }
 

@@ -1,5 +1,7 @@
 // Confidence sets from the causal orders whose errors look independent. The errors may have any size and shape.
-// Gaussian errors reject no order, and the sets are then about those of all_orders.hpp.
+// Gaussian errors reject no order, and the sets are then about those of all_orders.hpp. A few-valued column, with at
+// most ten values or many ties, may follow from its causes in any way. If it has none, put it first in the prior
+// knowledge.
 //
 // An order's p-value is the Bonferroni-adjusted least p-value of its tests of independence. If even the best admissible
 // order has a p-value below 0.05, no order fits: all of them then count, and the result has the diagnostic

@@ -39,10 +39,13 @@ struct RobustSet {
   std::optional<double> best_level;
   // No admissible order has a higher p-value than this. It equals best_level unless the search for it was cut short.
   std::optional<double> best_level_at_most;
-  // For independence only: discrete columns that the set takes to have no cause, which the tests cannot check.
+  // Always empty: no column is taken to have no cause unless the prior knowledge puts it first.
   std::vector<int> assumed_sources;
   std::vector<std::string> warnings;    // The diagnostics' messages.
   std::vector<Diagnostic> diagnostics;  // Where the data contradict the method, or a limit was reached.
+  // For independence only: few-valued columns, each of which would take 0 out of the set if the prior knowledge put it
+  // before all the others. The data cannot show that it belongs there.
+  std::vector<int> zero_unless_first{};
 };
 
 // A question about the order that neither the prior knowledge nor the method settles, and the set under each answer.

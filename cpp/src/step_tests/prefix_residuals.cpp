@@ -13,46 +13,27 @@ namespace {
 // Each thread keeps the residual columns of its current set up to this size, and recomputes the others.
 constexpr Index most_kept_values = Index{1} << 21;
 
-// out = the sum of weights[k] * columns[k], four columns at a time, over stretches that stay in cache.
-void weighted_sum(double* out, const std::vector<const double*>& columns, const std::vector<double>& weights,
-                  Index rows) {
-  constexpr Index stretch = 1024;
-  for (Index first = 0; first < rows; first += stretch) {
-    const Index last = std::min(rows, first + stretch);
-    std::fill(out + first, out + last, 0.0);
-    for (std::size_t k = 0; k < columns.size(); k += 4) {
-      const double *a = columns[k], *b = columns[k + 1], *c = columns[k + 2], *d = columns[k + 3];
-      const double weight_a = weights[k], weight_b = weights[k + 1], weight_c = weights[k + 2],
-                   weight_d = weights[k + 3];
-#pragma omp simd
-      for (Index row = first; row < last; ++row) {
-        out[row] += weight_a * a[row] + weight_b * b[row] + weight_c * c[row] + weight_d * d[row];
-      }
-    }
-  }
-}
-
 }  // namespace
 
-PrefixResiduals::PrefixResiduals(const AdjustedSample& sample)
-    : sample_(sample),
-      kept_(std::clamp<Index>(most_kept_values / sample.rows, 1, sample.variables())),
+PrefixResiduals::PrefixResiduals(const TestedRows& rows)
+    : rows_(rows),
+      kept_(std::clamp<Index>(most_kept_values / rows.rows(), 1, rows.variables())),
       kept_for_(kept_.size()) {}
 
-int PrefixResiduals::number_of(int variable) const {
-  return static_cast<int>(std::ranges::find(order_, variable) - order_.begin()) - placed_count_;
-}
-
-void PrefixResiduals::condition_on(const VariableSet& placed) {
-  if (!order_.empty() && placed == placed_) return;
+bool PrefixResiduals::condition_on(const VariableSet& placed) {
+  if (!position_.empty() && placed == placed_) return false;
   placed_ = placed;
-  order_ = members_of(placed);
-  placed_count_ = static_cast<int>(order_.size());
-  for (int v = 0; v < sample_.variables(); ++v) {
-    if (!placed.contains(v)) order_.push_back(v);
+  std::vector<int> order = members_of(placed);
+  placed_columns_.clear();
+  for (const int v : order) placed_columns_.push_back(rows_.columns()[v].data());
+  for (int v = 0; v < rows_.variables(); ++v) {
+    if (!placed.contains(v)) order.push_back(v);
   }
-  triangle_ = reorder_factor(sample_.factor, order_);
-  const Index rest = sample_.variables() - placed_count_;
+  position_.resize(order.size());
+  for (int k = 0; k < rows_.variables(); ++k) position_[order[k]] = k;
+  triangle_ = reorder_factor(rows_.factor(), order);
+  inverse_.resize(0, 0);
+  const Index rest = rows_.variables() - placed_count();
   directions_ = triangle_.bottomRightCorner(rest, rest);
   norms_.resize(rest);
   for (Index k = 0; k < rest; ++k) {
@@ -60,28 +41,58 @@ void PrefixResiduals::condition_on(const VariableSet& placed) {
     directions_.col(k) /= norms_[k];
   }
   std::ranges::fill(kept_for_, -1);
+  return true;
 }
 
-const double* PrefixResiduals::residual(int k) {
-  const std::size_t slot = k % kept_.size();
-  if (kept_for_[slot] != k) compute_residual(k, kept_[slot]);
-  kept_for_[slot] = k;
+// With X the members and R their factor, X R^-1 is an orthonormal basis of them.
+const MatrixXd& PrefixResiduals::inverse() {
+  if (inverse_.size() == 0) inverse_ = invert_upper(triangle_.topLeftCorner(placed_count(), placed_count()));
+  return inverse_;
+}
+
+const double* PrefixResiduals::residual(int v) {
+  const std::size_t slot = (position_[v] - placed_count()) % kept_.size();
+  if (kept_for_[slot] != v) compute_residual(v, kept_[slot]);
+  kept_for_[slot] = v;
   return kept_[slot].data();
 }
 
-void PrefixResiduals::compute_residual(int k, PaddedColumn& out) {
-  const VectorXd slopes = back_substitute(triangle_, triangle_.col(placed_count_ + k).head(placed_count_));
-  const double scale = std::sqrt(static_cast<double>(sample_.rows)) / norms_[k];
-  const std::size_t terms = (placed_count_ + 4) / 4 * 4;
-  columns_.assign(terms, sample_.columns[order_[placed_count_ + k]].data());
-  weights_.assign(terms, 0);
-  weights_[placed_count_] = scale;
-  for (int control = 0; control < placed_count_; ++control) {
-    columns_[control] = sample_.columns[order_[control]].data();
-    weights_[control] = -scale * slopes[control];
+// In the basis X R^-1, a member's row of R^-1 is orthogonal to every other member, and so is along its residual.
+void PrefixResiduals::compute_residual(int v, PaddedColumn& out) {
+  const double length = std::sqrt(static_cast<double>(rows_.rows()));
+  out.resize(rows_.rows());
+  if (placed_.contains(v)) {
+    const VectorXd weights = back_substitute(triangle_, inverse().row(position_[v]).normalized() * length);
+    set_weighted_sum(out.data(), placed_columns_, weights, rows_.rows());
+    return;
   }
-  out.resize(sample_.rows);
-  run_vectorised([&] { weighted_sum(out.data(), columns_, weights_, sample_.rows); });
+  const double scale = length / norms_[position_[v] - placed_count()];
+  VectorXd weights(placed_count() + 1);
+  weights << -scale * back_substitute(triangle_, triangle_.col(position_[v]).head(placed_count())), scale;
+  placed_columns_.push_back(rows_.columns()[v].data());
+  set_weighted_sum(out.data(), placed_columns_, weights, rows_.rows());
+  placed_columns_.pop_back();
+}
+
+double PrefixResiduals::reliance_on(int member, int v) {
+  const auto along = inverse().row(position_[member]);
+  return along.dot(triangle_.col(position_[v]).head(placed_count())) /
+         (along.norm() * norms_[position_[v] - placed_count()]);
+}
+
+void PrefixResiduals::regress_out(double* column) {
+  const VectorXd products = inner_products(placed_columns_, column, rows_.rows());
+  const VectorXd slopes = back_substitute(triangle_, inverse().transpose().lazyProduct(products));
+  subtract_weighted_sum(column, placed_columns_, slopes, rows_.rows());
+}
+
+void PrefixResiduals::compute_basis(std::span<PaddedColumn> basis) {
+  ColumnList leading;
+  for (Index k = 0; k < placed_count(); ++k) {
+    leading.push_back(placed_columns_[k]);
+    basis[k].resize(rows_.rows());
+    set_weighted_sum(basis[k].data(), leading, inverse().col(k).head(k + 1), rows_.rows());
+  }
 }
 
 }  // namespace causalci::detail

@@ -1,41 +1,54 @@
-// The variables outside a set, regressed on those within it and scaled to variance 1.
+// Regressions on one set of variables.
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "adjustment/adjusted_sample.hpp"
-#include "orderings/variable_set.hpp"
+#include "numeric/column_sums.hpp"
+#include "step_tests/tested_rows.hpp"
 
 namespace causalci::detail {
 
-// One thread's scratch space. The variables outside the set are numbered from 0, in ascending order.
+// One thread's scratch space. Residuals are scaled to variance 1.
 class PrefixResiduals {
  public:
-  explicit PrefixResiduals(const AdjustedSample& sample);
+  explicit PrefixResiduals(const TestedRows& rows);
 
-  // Costs nothing if the set is the same as before.
-  void condition_on(const VariableSet& placed);
-  int count() const { return static_cast<int>(directions_.cols()); }
-  int number_of(int variable) const;
-  // Unit vectors with the same inner products as the residuals, over the number of rows.
-  const MatrixXd& directions() const { return directions_; }
-  // Valid until the set changes; or, unless all_kept, until the next call.
-  const double* residual(int k);
-  bool all_kept() const { return std::ssize(kept_) >= count(); }
-  void compute_residual(int k, PaddedColumn& out);
+  // Returns whether the set has changed. If not, it costs nothing.
+  bool condition_on(const VariableSet& placed);
+
+  // Of the residuals of two variables outside the set: their correlation, and the standard deviation of what the
+  // first leaves of the second.
+  double correlation(int v, int w) const { return direction(v).dot(direction(w)); }
+  double deviation_given(int v, int w) const { return (direction(w) - correlation(v, w) * direction(v)).norm(); }
+  // Of a variable outside the set. Valid until the set changes; or, unless all_kept, until the next call.
+  const double* residual(int v);
+  bool all_kept() const { return std::ssize(kept_) >= directions_.cols(); }
+  // Of a variable outside the set on the set, or of a member on the other members.
+  void compute_residual(int v, PaddedColumn& out);
+
+  // The correlation of a member's residual with a variable outside the set, in units of the latter's residual.
+  double reliance_on(int member, int v);
+  // Removes a column's regression on the members.
+  void regress_out(double* column);
+  // Writes an orthonormal basis of the members.
+  void compute_basis(std::span<PaddedColumn> basis);
 
  private:
-  const AdjustedSample& sample_;
+  Index placed_count() const { return std::ssize(placed_columns_); }
+  MatrixXd::ConstColXpr direction(int v) const { return directions_.col(position_[v] - placed_count()); }
+  const MatrixXd& inverse();
+
+  const TestedRows& rows_;
   VariableSet placed_;
-  int placed_count_ = 0;
-  std::vector<int> order_;  // The placed variables, and then the others.
-  MatrixXd triangle_;       // The sample's factor in that order.
-  MatrixXd directions_;
-  VectorXd norms_;  // Of the residuals before scaling.
+  ColumnList placed_columns_;
+  std::vector<int> position_;  // Of each variable, when the members come first.
+  MatrixXd triangle_;          // The factor in that order.
+  MatrixXd inverse_;           // Of the members' part of it; empty until it is needed.
+  MatrixXd directions_;        // Unit vectors at the same angles as the residuals of the variables outside the set.
+  VectorXd norms_;             // Of those residuals before scaling.
   std::vector<PaddedColumn> kept_;
   std::vector<int> kept_for_;
-  std::vector<const double*> columns_;
-  std::vector<double> weights_;
 };
 
 }  // namespace causalci::detail

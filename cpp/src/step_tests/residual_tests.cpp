@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "numeric/column_sums.hpp"
 #include "numeric/fast_exp.hpp"
+#include "step_tests/product_statistic.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -12,12 +14,6 @@ namespace {
 // The share of a statistic's variance that is estimated row by row. With none, skewed errors reject a true order too
 // often; with all, heavy tails leave little power.
 constexpr double row_wise_share = 0.25;
-
-// A combination of functions whose mean square is below this is dropped, as when a variable has only two values.
-constexpr double vanishing_mean_square = 1e-12;
-
-// Relative to its larger eigenvalue, a variance matrix is singular below this, as with only two clusters.
-constexpr double singular_variance = 1e-14;
 
 struct TestFunctions {
   double odd;   // tanh z
@@ -31,43 +27,6 @@ inline TestFunctions test_functions(double z) {
   const double first = 1 + q, second = 1 + q * q;
   const double common = std::copysign((1 - q) / (first * second), z);
   return {common * first * first, fast_exp2(-0.5 * std::numbers::log2e * z * z), common * second};
-}
-
-// The sums of products of two functions, a and b.
-struct ProductMatrix {
-  double aa = 0, ab = 0, bb = 0;
-
-  double form(double u, double v) const { return aa * u * u + 2 * ab * u * v + bb * v * v; }
-  void add_outer(double a, double b) {
-    aa += a * a;
-    ab += a * b;
-    bb += b * b;
-  }
-};
-
-// What one statistic needs. A test of one function leaves the other at zero.
-struct ProductSums {
-  ProductMatrix gram;      // F'F
-  ProductMatrix variance;  // V
-  double a = 0, b = 0;     // F's
-  double other_squares = 0;
-};
-
-double product_pvalue(const ProductSums& sums, double rows) {
-  const ProductMatrix &gram = sums.gram, &variance = sums.variance;
-  const double vanishing = vanishing_mean_square * rows;
-  const double gap = (gram.aa - gram.bb) / 2, radius = std::sqrt(gap * gap + gram.ab * gram.ab);
-  const double larger = (gram.aa + gram.bb) / 2 + radius, smaller = larger - 2 * radius;  // The eigenvalues of F'F.
-  if (larger <= vanishing || sums.other_squares < vanishing) return 1;
-  if (smaller > vanishing) {
-    const double determinant = variance.aa * variance.bb - variance.ab * variance.ab, trace = variance.aa + variance.bb;
-    if (!(determinant > singular_variance * trace * trace)) return 1;
-    return std::exp(-variance.form(sums.b, -sums.a) / determinant / 2);
-  }
-  // One function is left: the eigenvector (u, v) of the larger eigenvalue.
-  const double u = gap > 0 ? gap + radius : gram.ab, v = gap > 0 ? gram.ab : radius - gap;
-  const double spread = variance.form(u, v);
-  return spread > 0 ? std::erfc(std::abs(u * sums.a + v * sums.b) / std::sqrt(2 * spread)) : 1;
 }
 
 // V, from the sums that weight each row by its own s^2.
@@ -221,6 +180,15 @@ void PairTest::set_earlier(const double* x) {
   odd_even_ = sums.gram.ab;
   even_squares_ = sums.gram.bb;
   half_squares_ = sums.other_squares;
+}
+
+void PairTest::adjust_functions(const std::function<void(double*)>& regress_out) {
+  regress_out(odd_x_.data());
+  regress_out(even_x_.data());
+  const VectorXd with_even = inner_products({odd_x_.data(), even_x_.data()}, even_x_.data(), rows_);
+  odd_squares_ = inner_products({odd_x_.data()}, odd_x_.data(), rows_)[0];
+  odd_even_ = with_even[0];
+  even_squares_ = with_even[1];
 }
 
 double PairTest::pvalue(const double* later, double slope, double deviation) {

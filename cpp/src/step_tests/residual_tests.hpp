@@ -15,6 +15,7 @@
 // cluster's F's.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -31,6 +32,11 @@ class PairTest {
 
   // `x` has mean 0 and variance 1, and must stay in place until it is replaced.
   void set_earlier(const double* x);
+  // Applies a wider regression to tanh x and g(x), for an x that may depend on the variables that r is regressed on.
+  void adjust_functions(const std::function<void(double*)>& regress_out);
+  // Those two functions, after their subtractions.
+  const PaddedColumn& odd_function() const { return odd_x_; }
+  const PaddedColumn& even_function() const { return even_x_; }
   // The least of the three p-values, for r = (later - slope * x) / deviation.
   double pvalue(const double* later, double slope, double deviation);
 

@@ -20,9 +20,12 @@ from causalci.results._tested_steps import TestedSteps
 class Independence(Method):
     """The union of robust t intervals over the orders whose errors look independent.
 
-    The errors may have any size and shape, and columns may be discrete or in any units. The further the errors are from
-    Gaussian, the more orders are ruled out. `details["best_level"]` is the best order's adjusted p-value. Below 0.05 no
-    order fits: every admissible order then counts, with a warning. Past a limit the result is an outer set.
+    The errors may have any size and shape, and columns may be in any units. The further the errors are from Gaussian,
+    the more orders are ruled out. `details["best_level"]` is the best order's adjusted p-value. Below 0.05 no order
+    fits: every admissible order then counts, with a warning. Past a limit the result is an outer set.
+
+    A few-valued column, such as yes or no, a grade or a small count, may follow from its causes in any way. If it has
+    none, as when it was randomised, put it first in the prior knowledge.
 
     References
     ----------

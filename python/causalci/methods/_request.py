@@ -81,6 +81,7 @@ class Request:
         member |= {"assumes": method.assumes, "condition": method.condition}
         distinct = {answer.diagnostics for answer in answers}
         members = {own: member | with_diagnostics(context.table.notes + own) for own in distinct}
+        yes_or_no = {effect: _is_zero_or_one(context.table, effect) for effect in {pair[1] for pair in self.pairs}}
         sets = tuple(
             EffectSet(
                 **{**members[answer.diagnostics], **answer.fields},
@@ -90,10 +91,19 @@ class Request:
                 includes_zero=answer.includes_zero,
                 estimate=answer.estimate,
                 details=answer.details,
+                risk_difference=yes_or_no[effect],
             )
             for (cause, effect), answer in zip(self.pairs, answers, strict=True)
         )
         return family(**shared, sets=sets, **fields)
+
+
+def _is_zero_or_one(table: Table, position: int) -> bool:
+    """Return whether the variable has no other values. The first row settles that for most."""
+    if not len(table.values) or table.values.item(0, position) not in (0, 1):
+        return False
+    column = table.values[:, position]
+    return bool(((column == 0) | (column == 1)).all())
 
 
 def _gathered(answers: Sequence[Answer]) -> list[Diagnostic]:

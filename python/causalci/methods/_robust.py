@@ -19,16 +19,14 @@ def pvalue_details(found: Mapping[str, Any]) -> dict[str, float]:
 
 def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Answer:
     """Return one of the core's sets as an answer."""
-    condition = method.condition
-    if sources := found["assumed_sources"]:
-        condition += f", and nothing here causes {' or '.join(str(context.table.labels[k]) for k in sources)}"
+    zero_unless_first = tuple(context.table.labels[k] for k in found["zero_unless_first"])
     return Answer(
         intervals=found["intervals"],
         includes_zero=found["includes_zero"],
         estimate=found["estimate"],
         diagnostics=context.labelled(found["diagnostics"]),
         details=pvalue_details(found),
-        fields={"exact": found["exact"], "condition": condition},
+        fields={"exact": found["exact"], "condition": method.condition, "zero_unless_first": zero_unless_first},
     )
 
 

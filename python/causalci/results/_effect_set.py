@@ -18,7 +18,7 @@ from causalci.results._evidence import Evidence
 from causalci.results._graph import Arrow
 from causalci.results._migration import complete_effect_set
 from causalci.results._text import interval_text, level
-from causalci.results._verdict import finding, fragility, meaning
+from causalci.results._verdict import finding, first_columns, fragility, in_risk, meaning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,6 +65,11 @@ class EffectSet(Result):
     unsettling_ratio
         Where the data settle the direction under equal error variances, a ratio of the greatest variance to the least
         at which the other direction would fit them. A smaller one may do too. None otherwise.
+    risk_difference
+        The effect's column is 0 or 1, so the numbers are changes in the chance that it is 1.
+    zero_unless_first
+        For "independence": few-valued columns, each of which would take 0 out of the set if prior knowledge put it
+        before all the others. Only the study's design can justify that.
     alpha, correction, family_size
         The error rate. With a correction, it is the chance that any of the family's sets misses.
     """
@@ -85,6 +90,8 @@ class EffectSet(Result):
     resamples: int | None = None
     few_rows: bool = False
     unsettling_ratio: float | None = None
+    risk_difference: bool = False
+    zero_unless_first: tuple[Label, ...] = ()
     _evidence: Evidence | None = None
     _thresholds: Thresholds | None = None
 
@@ -244,7 +251,14 @@ class EffectSet(Result):
                 f"If {self.condition}, no {self.kind} effect is shown: it was exactly 0 in all, or nearly all, of the "
                 "resamples."
             ]
-        return [meaning(self.cause, self.effect, self.intervals, self.includes_zero, self.condition)]
+        verdict = meaning(self.cause, self.effect, self.intervals, self.includes_zero, self.condition)
+        return [" ".join([verdict, *self._risk_note()])]
+
+    def _risk_note(self) -> list[str]:
+        return [in_risk(self.effect)] if self.risk_difference and self.width > 0 else []
+
+    def _first_note(self) -> list[str]:
+        return [first_columns(self.zero_unless_first)] if self.zero_unless_first else []
 
     def _fragility(self) -> list[str]:
         if self.unsettling_ratio is None or self.contradicted:
@@ -259,7 +273,8 @@ class EffectSet(Result):
             f"{self.kind.capitalize()} effect of {self.cause} on {self.effect}",
             f"{level(self.alpha)} confidence set{family}: {self._set_text()}{outer}",
             *([] if math.isnan(self.estimate) else [f"Estimate: {self.estimate + 0.0:.4g}"]),
-            *self._meaning(),
+            *(self._meaning() or self._risk_note()),
+            *self._first_note(),
             *self._fragility(),
             self._method_text(),
             *self._small_sample_note(),

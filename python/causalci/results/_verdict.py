@@ -55,6 +55,20 @@ def meaning(cause: Label, effect: Label, intervals: Intervals, includes_zero: bo
             return f"If {condition}, there is an effect: {amount}."
 
 
+def in_risk(effect: Label) -> str:
+    """Return the sentence about the scale of an effect on a 0/1 column."""
+    return f"As {effect} is 0 or 1, the effect is a difference in risk: a change in the chance that {effect} is 1."
+
+
+def first_columns(columns: Sequence[Label]) -> str:
+    """Return the sentences about few-valued columns that would take 0 out of a set if they were put first."""
+    return (
+        f"Putting {' or '.join(map(str, columns))} first in the prior knowledge would remove 0. Do that only if the "
+        "study's design ensures that no other column causes it, as randomisation does. The data cannot show that, and "
+        "if it has a cause the set will be wrong."
+    )
+
+
 def fragility(first: Label, second: Label, ratio: float) -> str:
     """Return the sentence about a ratio of variances at which the rejected direction, `first` first, would fit."""
     shown = Context(prec=3, rounding=ROUND_CEILING).create_decimal(ratio)  # Rounded down, it might not be enough.

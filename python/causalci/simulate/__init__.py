@@ -1,4 +1,4 @@
-"""Simulated data with the truth behind them: the designs of the four papers, and one that breaks their assumptions.
+"""Simulated data with the truth behind them: the designs of the four papers, and some that break their assumptions.
 
 Every design takes `rng`, a seed or a NumPy Generator, and returns a `Sample`.
 
@@ -8,6 +8,7 @@ Every design takes `rng`, a seed or a NumPy Generator, and returns a `Sample`.
 """
 
 from causalci.simulate._graphs import GRAPHS, linear_model, lingam_dag, named_graph, random_dag, signed_dag
+from causalci.simulate._mixed import curved, mixed
 from causalci.simulate._noise import NOISES, draw_noise
 from causalci.simulate._sample import Sample
 from causalci.simulate._sequences import shock_series, single_change, three_regimes
@@ -17,9 +18,11 @@ __all__ = [
     "GRAPHS",
     "NOISES",
     "Sample",
+    "curved",
     "draw_noise",
     "linear_model",
     "lingam_dag",
+    "mixed",
     "named_graph",
     "random_dag",
     "shock_series",

@@ -26,6 +26,8 @@ DESIGNS = (
     "three_regimes",
     "shock_series",
     "stressed_model",
+    "mixed",
+    "curved",
 )
 _MOST_CELLS = 10_000
 _MOST_METHODS = 1000

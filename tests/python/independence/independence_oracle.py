@@ -5,9 +5,9 @@ import itertools
 import math
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, special, stats
 
-from baselines import every_step
+from baselines import every_mixed_step, every_step
 
 
 def admits(knowledge, order):
@@ -22,45 +22,93 @@ def admits(knowledge, order):
     )
 
 
-def clustered_pair_pvalue(x, later, cluster):
-    def pvalue(functions, other):
-        products = np.column_stack(functions) * (other - other.mean())[:, None]
-        sums = np.array([products[cluster == code].sum(0) for code in np.unique(cluster)])
-        return stats.chi2.sf(sums.sum(0) @ np.linalg.solve(sums.T @ sums, sums.sum(0)), len(functions))
+def less_regression(design, columns):
+    return columns - design @ np.linalg.lstsq(design, columns, rcond=None)[0]
 
-    r = later - x * np.mean(x * later)
-    r /= r.std()
-    even_r = np.exp(-(r**2) / 2)
-    of_x = [f - np.polyval(np.polyfit(x, f, 1), x) for f in (np.tanh(x), np.exp(-(x**2) / 2))]
-    of_r = [f - f.mean() - slope.mean() * r for f, slope in ((np.tanh(r), np.cosh(r) ** -2), (even_r, -r * even_r))]
-    return min(pvalue(of_x, np.tanh(r / 2)), pvalue(of_r, np.tanh(x / 2)), pvalue(of_x[1:], even_r))
+
+def clustered_pvalue(functions, other, cluster):
+    left, size, _ = np.linalg.svd(np.column_stack(functions), full_matrices=False)
+    products = left[:, size > 1e-6 * len(other) ** 0.5] * other[:, None]
+    if not products.size:
+        return 1.0
+    sums = np.array([products[cluster == code].sum(0) for code in np.unique(cluster)])
+    return stats.chi2.sf(sums.sum(0) @ np.linalg.solve(sums.T @ sums, sums.sum(0)), sums.shape[1])
 
 
 class Oracle:
     def __init__(self, data, knowledge=None, covariates=None, cluster=None):
         n, d = data.shape
-        self.data, self.cluster = data, cluster
+        self.data, self.cluster, self.tests = data, cluster, 3 * d * (d - 1) / 2
         self.fixed = np.column_stack([np.ones(n), *([] if covariates is None else [covariates])])
         self.orders = [order for order in itertools.permutations(range(d)) if admits(knowledge or {}, order)]
-        self.step_pvalue, self.slope = functools.cache(self.step_pvalue), functools.cache(self.slope)
+        self.few = {v for v in range(d) if every_mixed_step.few_valued(data[:, v])}
+        self.waits_for = {
+            w: {v for order in self.orders for v in order[: order.index(w)]} & self.few
+            for w in set(range(d)) - self.few
+        }
+        for name in ("step_pvalue", "step_check", "slope"):
+            setattr(self, name, functools.cache(getattr(self, name)))
+
+    def design(self, given):
+        return np.column_stack([self.fixed, self.data[:, sorted(given)]])
+
+    def residual(self, v, given):
+        left = less_regression(self.design(given), self.data[:, v])
+        return left / left.std()
+
+    def functions(self, given, u, backward):
+        x = self.residual(u, given - {u})
+        design = self.design(given) if backward else np.vander(x, 2)
+        return x, less_regression(design, np.column_stack([np.tanh(x), np.exp(-(x**2) / 2)]))
+
+    def pair_pvalue(self, given, u, w, backward):
+        def pvalue(functions, other):
+            if self.cluster is None:
+                return every_step.product_pvalue(functions, other)
+            return clustered_pvalue(functions, other - other.mean(), self.cluster)
+
+        (x, of_x), r = self.functions(given, u, backward), self.residual(w, given)
+        even = np.exp(-(r**2) / 2)
+        of_r = [f - f.mean() - slope.mean() * r for f, slope in ((np.tanh(r), np.cosh(r) ** -2), (even, -r * even))]
+        return min(pvalue(list(of_x.T), np.tanh(r / 2)), pvalue(of_r, np.tanh(x / 2)), pvalue([of_x[:, 1]], even))
+
+    def logistic_pvalue(self, given, u, yes):
+        basis, of_x = linalg.orth(self.design(given)), self.functions(given, u, True)[1]
+        fit, ridge = np.zeros(basis.shape[1]), 0.01 / len(yes) * np.eye(basis.shape[1])
+        for _ in range(30):
+            chance = special.expit(basis @ fit)
+            weighted = basis.T * chance * (1 - chance)
+            fit += np.linalg.solve(weighted @ basis + ridge, basis.T @ (yes - chance) - ridge @ fit)
+        left = of_x - basis @ np.linalg.solve(weighted @ basis + ridge, weighted @ of_x)
+        if self.cluster is not None:
+            return clustered_pvalue(list(left.T), yes - chance, self.cluster)
+        scores = (yes - chance) @ left
+        return stats.chi2.sf(scores @ np.linalg.solve(left.T * chance * (1 - chance) @ left, scores), 2)
 
     def step_pvalue(self, before, v):
-        d = self.data.shape[1]
-        design = np.column_stack([self.fixed, self.data[:, sorted(before)]])
-        left = self.data - design @ np.linalg.lstsq(design, self.data, rcond=None)[0]
-        test = every_step.pair_pvalue
-        if self.cluster is not None:
-            test = functools.partial(clustered_pair_pvalue, cluster=self.cluster)
-        later = set(range(d)) - before - {v}
-        pvalues = [test(left[:, v] / left[:, v].std(), left[:, w] / left[:, w].std()) for w in later]
-        return min([1.0] + [3 * d * (d - 1) / 2 * pvalue for pvalue in pvalues])
+        after = before | {v}
+        clear = [w for w, few in self.waits_for.items() if w not in after and few <= after]
+        if v in self.few:
+            pvalues = [self.pair_pvalue(after, u, w, True) for u in after for w in clear]
+        else:
+            pvalues = [self.pair_pvalue(after, v, w, False) for w in clear]
+            pvalues += [self.pair_pvalue(before, u, v, True) for u in before if not self.waits_for[v] <= before]
+        return min(1.0, self.tests * min(pvalues, default=1.0))
 
-    def pvalue(self, order):
-        return min(self.step_pvalue(frozenset(order[:k]), v) for k, v in enumerate(order))
+    def step_check(self, before, v):
+        column = self.data[:, v]
+        cuts = set(np.minimum(every_mixed_step.quantiles(column, 4)[1:4], np.unique(column)[-2]))
+        rivals = [u for u in before if v in self.waits_for.get(u, ())]
+        pvalues = [self.logistic_pvalue(before, u, column > cut) for u in rivals for cut in cuts]
+        return min(self.step_pvalue(before, v), self.tests * min(pvalues, default=1.0))
+
+    def pvalue(self, order, checked=False):
+        judge = self.step_check if checked else self.step_pvalue
+        return min(judge(frozenset(order[:k]), v) for k, v in enumerate(order))
 
     @property
     def best(self):
-        return max(map(self.pvalue, self.orders))
+        return max(self.pvalue(order, checked=True) for order in self.orders)
 
     def plausible(self, share):
         best = self.best

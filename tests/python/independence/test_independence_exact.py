@@ -25,8 +25,6 @@ def test_agrees_with_every_step(seed):
     rs = np.random.RandomState(seed)
     d, law = 6 if seed == 1 else rs.randint(2, 6), list(LAWS)[seed % 6]
     data, _ = uneven_dag(d, rs.choice([30, 101, 600]), rs.choice([0.1, 0.5]), 0.5, seed, law)
-    if seed % 5 == 0:
-        data[:, 0] = data[:, 0] > 0
     cause, effect = rs.choice(d, 2, replace=False)
     assert_same_set(cc.effect_set(data, cause, effect, "all-orders"), every_step.all_orders(data, cause, effect), True)
     intervals, effect_first, best = every_step.independence(data, cause, effect)
