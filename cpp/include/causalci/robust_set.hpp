@@ -1,5 +1,6 @@
-// What all_orders.hpp and independence.hpp share. Both give confidence sets for total effects in any linear acyclic
-// model with no hidden common cause, for large samples. They ignore the columns' units, and allow discrete columns.
+// What all_orders.hpp, independence.hpp and environments.hpp share. They give confidence sets for total effects in any
+// linear acyclic model with no hidden common cause, for large samples. They ignore the columns' units, and allow
+// discrete columns.
 #pragma once
 
 #include <optional>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "causalci/diagnostic.hpp"
+#include "causalci/environment_findings.hpp"
 #include "causalci/errors.hpp"
 #include "causalci/export.hpp"
 #include "causalci/knowledge.hpp"
@@ -35,7 +37,7 @@ struct RobustSet {
   double estimate = 0;  // The effect along the preferred order; NaN if there is none.
   double alpha = 0;     // This set's own error rate.
   bool exact = true;    // False if a limit made this an outer set: wider than its definition, never narrower.
-  // For independence only: the p-value of the best order that was found. Below 0.05, every admissible order counts.
+  // Not for all-orders: the p-value of the best order that was found. Below 0.05, every admissible order counts.
   std::optional<double> best_level;
   // No admissible order has a higher p-value than this. It equals best_level unless the search for it was cut short.
   std::optional<double> best_level_at_most;
@@ -46,6 +48,8 @@ struct RobustSet {
   // For independence only: few-valued columns, each of which would take 0 out of the set if the prior knowledge put it
   // before all the others. The data cannot show that it belongs there.
   std::vector<int> zero_unless_first{};
+  // For environments.hpp only: which evidence was used, and what each experiment moved.
+  std::optional<EnvironmentFindings> environments{};
 };
 
 // A question about the order that neither the prior knowledge nor the method settles, and the set under each answer.

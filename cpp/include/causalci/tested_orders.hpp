@@ -2,10 +2,12 @@
 #pragma once
 
 #include <bitset>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "causalci/diagnostic.hpp"
+#include "causalci/environment_findings.hpp"
 #include "causalci/export.hpp"
 #include "causalci/knowledge.hpp"
 #include "causalci/ordering_count.hpp"
@@ -32,6 +34,8 @@ struct IndependenceOrderingSet {
   std::vector<RejectedSteps> rejected;  // Only those that an order of the set could otherwise take.
   std::vector<std::string> warnings;    // The diagnostics' messages.
   std::vector<Diagnostic> diagnostics;  // Where the data contradict the method, or a limit was reached.
+  // For environments.hpp only: which evidence was used, and what each experiment moved.
+  std::optional<EnvironmentFindings> environments{};
 };
 
 // `order` lists every column once, from first to last.

@@ -22,8 +22,8 @@ bool overlap(Interval a, Interval b) { return a.low <= b.high && b.low <= a.high
 // Any number of sets, for any pairs and additions to the prior knowledge. They share all their step tests.
 class TestedSets {
  public:
-  TestedSets(RobustJob& job, OrderEvidence& evidence, IntervalRule& rule, double alpha)
-      : job_(job), evidence_(evidence), rule_(rule), alpha_(alpha) {
+  TestedSets(RobustJob& job, OrderEvidence& evidence, IntervalRules rules, double alpha)
+      : job_(job), evidence_(evidence), rules_(rules), alpha_(alpha) {
     job.limit.allow(best_order_share);
     orders_.emplace_back(evidence, job.admissible, alpha);
   }
@@ -67,6 +67,7 @@ class TestedSets {
     PlausibleOrders* orders;
     UnionTarget target;
     Verdict effect_first = Verdict::unknown;
+    bool listed = false;  // All its sets are in listed_sets_.
   };
 
   void add_request(PlausibleOrders& orders, UnionTarget target) {
@@ -76,36 +77,62 @@ class TestedSets {
     requests_.push_back({&orders, std::move(target)});
   }
 
+  bool falls_back(const Request& request) const {
+    return rules_.fallback != nullptr && !request.orders->first_test_fits();
+  }
+
   // Where the tests leave few sets, a sweep lists them. Otherwise the search is over all the admissible sets, and tests
   // only those whose intervals would extend the union.
-  void find_intervals() {
-    struct Listed {
-      std::vector<VariableSet> sets;
-      std::vector<UnionTarget*> targets;
-    };
-    std::map<int, Listed> by_cause;
-    std::vector<UnionTarget*> unlisted;
+  void list_sets() {
     job_.limit.allow(sweep_share);
     for (auto first = requests_.begin(), last = first; first != requests_.end(); first = last) {
       std::vector<Pair> pairs;
       for (; last != requests_.end() && last->orders == first->orders; ++last) pairs.push_back(last->target.pair);
-      const bool swept = first->orders->sweep(pairs);
+      if (!first->orders->sweep(pairs)) continue;
       VariableSet causes;
       for (auto request = first; request != last; ++request) {
         const int cause = request->target.pair.cause;
-        (swept ? by_cause[cause].targets : unlisted).push_back(&request->target);
-        if (!swept || causes.contains(cause)) continue;
+        request->listed = true;
+        if (causes.contains(cause)) continue;
         causes.insert(cause);
-        for (const VariableSet& set : first->orders->sets_before(cause)) by_cause[cause].sets.push_back(set);
+        for (const VariableSet& set : first->orders->sets_before(cause)) listed_sets_[cause].push_back(set);
       }
     }
-    job_.limit.allow(1);
-    for (auto& [cause, listed] : by_cause) {
-      if (unite_listed(rule_, cause, std::move(listed.sets), listed.targets, job_.limit)) continue;
-      unlisted.insert(unlisted.end(), listed.targets.begin(), listed.targets.end());
+  }
+
+  void unite(IntervalRule& rule, std::vector<Request>& requests) {
+    std::map<int, std::vector<UnionTarget*>> by_cause;
+    std::vector<UnionTarget*> unlisted;
+    for (Request& request : requests) {
+      (request.listed ? by_cause[request.target.pair.cause] : unlisted).push_back(&request.target);
     }
-    unite_all(rule_, job_.admissible, unlisted, job_.limit);
-    for (Request& request : requests_) recompute_ends(rule_, request.target, job_.limit);
+    job_.limit.allow(1);
+    for (const auto& [cause, targets] : by_cause) {
+      if (unite_listed(rule, cause, listed_sets_[cause], targets, job_.limit)) continue;
+      unlisted.insert(unlisted.end(), targets.begin(), targets.end());
+    }
+    unite_all(rule, job_.admissible, unlisted, job_.limit);
+    for (Request& request : requests) recompute_ends(rule, request.target, job_.limit);
+  }
+
+  void find_intervals() {
+    list_sets();
+    std::vector<Request> second;
+    for (const Request& request : requests_) {
+      if (falls_back(request)) second.push_back(request);
+    }
+    unite(rules_.usual, requests_);
+    if (second.empty()) return;
+    unite(*rules_.fallback, second);
+    auto next = second.begin();
+    for (Request& request : requests_) {
+      if (!falls_back(request)) continue;
+      UnionTarget& target = request.target;
+      const UnionTarget& more = (next++)->target;
+      for (const Interval piece : more.intervals.pieces()) target.intervals.add(piece);
+      target.members.insert(target.members.end(), more.members.begin(), more.members.end());
+      target.exact = target.exact && more.exact;
+    }
   }
 
   // The effect along the best order. No order is preferred if one that also counts clearly says something else: that
@@ -119,9 +146,10 @@ class TestedSets {
     VariableSet controls;
     for (auto v = best.order.begin(); *v != target.pair.cause; ++v) controls.insert(*v);
     const bool cause_first = !controls.contains(target.pair.effect);
+    const IntervalRule& rule = falls_back(request) ? *rules_.fallback : rules_.usual;
     const auto [slope, own] =
         cause_first
-            ? rule_.intervals({&controls, 1}, target.pair.cause, {target.pair.effect}, ControlOrder::ascending).front()
+            ? rule.intervals({&controls, 1}, target.pair.cause, {target.pair.effect}, ControlOrder::ascending).front()
             : SlopeInterval();
     if (request.effect_first == Verdict::yes && !overlap(own, {0, 0})) return none;
     return overlap(own, target.lowest().interval) && overlap(own, target.highest().interval) ? slope : none;
@@ -141,24 +169,25 @@ class TestedSets {
 
   RobustJob& job_;
   OrderEvidence& evidence_;
-  IntervalRule& rule_;
+  IntervalRules rules_;
   double alpha_;
   bool has_knowledge_ = job_.has_knowledge();
   std::deque<PlausibleOrders> orders_;  // The first has the job's own knowledge.
   std::vector<Request> requests_;
+  std::map<int, std::vector<VariableSet>> listed_sets_;  // By cause.
 };
 
 }  // namespace
 
-std::vector<RobustSet> tested_sets(RobustJob& job, OrderEvidence& evidence, IntervalRule& rule,
+std::vector<RobustSet> tested_sets(RobustJob& job, OrderEvidence& evidence, IntervalRules rules,
                                    const std::vector<Pair>& pairs, double alpha) {
-  TestedSets sets(job, evidence, rule, alpha);
+  TestedSets sets(job, evidence, rules, alpha);
   for (const Pair pair : pairs) sets.add(pair);
   return sets.find();
 }
 
-WhatIf tested_what_if(RobustJob& job, OrderEvidence& evidence, IntervalRule& rule, Pair pair, double alpha) {
-  TestedSets sets(job, evidence, rule, alpha);
+WhatIf tested_what_if(RobustJob& job, OrderEvidence& evidence, IntervalRules rules, Pair pair, double alpha) {
+  TestedSets sets(job, evidence, rules, alpha);
   sets.add(pair);
   std::vector<int> open;
   for (int v = 0; v < job.variables(); ++v) {

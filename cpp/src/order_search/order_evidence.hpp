@@ -20,6 +20,8 @@ class OrderEvidence {
   // if there is none, every order counts. The evidence owns them, and returns the same objects for any knowledge that
   // gives the same p-values, so that searches share them.
   virtual std::vector<StepPvalues*> tests_given(const AdmissibleOrders& admissible) = 0;
+  // Under none of the tests has an order that agrees with this one a higher p-value. It must cost next to nothing.
+  virtual double pvalue_bound(const PartialOrder& /*order*/) const { return 1; }
   // Why a test was set aside, if one was.
   virtual std::vector<Diagnostic> misfits(const PlausibleOrders& orders, bool with_knowledge) const = 0;
   // Adds whatever else the method has to say of a finished set.

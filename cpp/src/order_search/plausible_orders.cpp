@@ -7,6 +7,9 @@
 namespace causalci::detail {
 namespace {
 
+// Where a limit stops the search under one test, the next gets this further share of it, up to the last share.
+constexpr double next_test_share = 0.1, last_test_share = 0.75;
+
 void note_precedences(const std::vector<int>& order, std::vector<VariableSet>& seen_after) {
   VariableSet later;
   for (auto v = order.rbegin(); v != order.rend(); ++v) {
@@ -31,13 +34,23 @@ Verdict any_verdict(Items& items, const Ask& ask) {
 
 PlausibleOrders::PlausibleOrders(OrderEvidence& evidence, AdmissibleOrders admissible, double alpha,
                                  const PlausibleOrders* wider)
-    : admissible_(std::move(admissible)) {
+    : evidence_(evidence), admissible_(std::move(admissible)) {
+  double bound = 0;
+  for (const PartialOrder& order : admissible_) bound = std::max(bound, evidence.pvalue_bound(order));
   for (StepPvalues* tests : evidence.tests_given(admissible_)) {
-    if (tests_ != nullptr) set_aside_.push_back(best_);
+    WorkLimit& limit = tests->limit();
+    if (tests_ != nullptr) {
+      set_aside_.push_back(best_);
+      if (limit.reached()) limit.allow(std::min(limit.share_used() + next_test_share, last_test_share));
+    }
     tests_ = tests;
-    best_ = find_best_order(*tests, admissible_, wider != nullptr && wider->tests_ == tests ? wider->best_.at_most : 1);
+    const bool narrower = wider != nullptr && wider->tests_ == tests;
+    best_ = find_best_order(*tests, admissible_, narrower ? std::min(bound, wider->best_.at_most) : bound);
     if (best_.fits()) break;
   }
+  // An earlier test may yet fit, with a best p-value as low as this. An outer set must keep the orders that it would.
+  if (!std::ranges::all_of(set_aside_, &BestOrder::settled))
+    best_.pvalue = std::min(best_.pvalue, least_fitting_pvalue);
   for (const PartialOrder& order : admissible_) {
     counted_.emplace_back(*tests_, order, best_.threshold(order_share * alpha));
   }
@@ -54,10 +67,11 @@ Verdict PlausibleOrders::may_precede(int first, int second, double share_of_best
   std::vector<VariableSet>& seen_after = entry->second;
   if (added) note_precedences(best_.order, seen_after);
   if (seen_after[first].contains(second)) return Verdict::yes;
-  if (tests_->limit().reached()) return Verdict::unknown;
   return any_verdict(admissible_, [&](const PartialOrder& order) {
     if (!order.allows(first, second)) return Verdict::no;
     const PartialOrder narrowed = order.with_before(first, second);
+    if (evidence_.pvalue_bound(narrowed) < best_.threshold(share_of_best)) return Verdict::no;
+    if (tests_->limit().reached()) return Verdict::unknown;
     std::vector<int> found;
     const Verdict verdict = PathSearch(*tests_, narrowed, best_.threshold(share_of_best)).find_order(found);
     note_precedences(found, seen_after);

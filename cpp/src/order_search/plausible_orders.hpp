@@ -30,6 +30,8 @@ class PlausibleOrders {
   const BestOrder& best() const { return best_; }
   // The best order under each earlier test, which no order was shown to fit.
   const std::vector<BestOrder>& set_aside() const { return set_aside_; }
+  // Whether some order was shown to fit the test that assumes most.
+  bool first_test_fits() const { return set_aside_.empty() && best_.fits(); }
   // Whether no limit has changed which orders count.
   bool settled() const;
   void refine_best() { refine_best_order(best_, *tests_, admissible_); }
@@ -44,6 +46,7 @@ class PlausibleOrders {
   std::vector<VariableSet> sets_before(int cause);
 
  private:
+  const OrderEvidence& evidence_;
   AdmissibleOrders admissible_;
   StepPvalues* tests_ = nullptr;
   BestOrder best_;
