@@ -103,7 +103,7 @@ def _examine_objects(cells: list[Any]) -> Column:
     others = [k for k, cell in enumerate(cells) if type(cell) not in real and type(cell) not in blank]
     first = cells[others[0]]
     if not any(type(cell) in real and not np.isnan(_to_float(cell)) for cell in cells):
-        return Column(holds=_describe(first))
+        return Column(holds=_describe(first), examples=tuple(cells[k] for k in others[:: len(others) // 10 + 1]))
     return Column(
         fault=f"has {len(others)} value(s) that are not real numbers, the first {excerpt(first)} in "
         f"{array_row(others[0])}; correct them, or make them NaN"

@@ -20,17 +20,20 @@ _USUAL_CODES = frozenset({-9, -32768, *_USUAL, *(-code for code in _USUAL)})
 _RUNS = [nines - less for nines in _NINES for less in range(10)]  # As in 96 to 99.
 _REPDIGITS = [nines // 9 * digit for nines in _NINES for digit in range(5, 9)]
 _TYPE_ENDS = [2**bits - less for bits in (7, 15, 31, 63) for less in (0, 1)] + [2**bits - 1 for bits in (8, 16, 32, 64)]
-_FILL_VALUES = (3.402823e38, 9.96921e36, 1e20, 1e30)  # The largest float32, and those of netCDF and climate models.
+_FILL_VALUES = (3.402823e38, 3.4028235e38, 9.96921e36, 1e20, 1e30)  # The largest float32; netCDF's; climate models'.
 _FAR_CODES = _USUAL_CODES | {
     sign * float(code) for code in (*_RUNS, *_REPDIGITS, *_TYPE_ENDS, *_FILL_VALUES) for sign in (1, -1)
 }
 _NEGATIVE_CODES = frozenset(range(-9, 0)) | {code for code in _FAR_CODES if code < 0}
+_EXTREMES = _FAR_CODES | {float(np.float32(code)) for code in _FAR_CODES}
 _ONE_DIGIT_CODES = frozenset({7, 8, 9})
 
 
-def could_have_codes(low: float, high: float) -> bool:
+def could_have_codes(column: FloatArray, low: float, high: float) -> bool:
     """Whether a column with these extremes deserves a look."""
-    return _as_typed(low) in _FAR_CODES or _as_typed(high) in _FAR_CODES or low in _NEGATIVE_CODES or high in (8, 9)
+    if low in (0, 1) and high in (8, 9):
+        return not {6, 7} <= set(column[:100].tolist())
+    return low in _EXTREMES or high in _EXTREMES or low in _NEGATIVE_CODES
 
 
 def missing_codes(column: FloatArray, label: Label, place: Callable[[int], str]) -> list[Diagnostic]:

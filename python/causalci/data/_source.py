@@ -23,6 +23,7 @@ class Column:
     numbers: FloatArray | None = None
     holds: str = ""  # Of a column with no numbers at all: "text such as 'north'", "dates", ...
     has_many_levels: bool = False  # Of such a column: known to have too many values to be adjusted for.
+    examples: tuple[Any, ...] = ()  # Of such a column in memory: some of its values, from first to last.
     fault: str = ""  # Of a damaged column of numbers: the message, after the column's name.
     notes: tuple[Diagnostic, ...] = ()  # What to tell a user who takes it as numbers.
 

@@ -34,7 +34,7 @@ def suspect_numbers(
     for k, (label, low, high) in enumerate(zip(labels, lows, highs, strict=True)):
         if not by_name and (note := _unlikely_variable(values[:, k], label, low, high)):
             notes.append(note)
-        elif could_have_codes(low, high):
+        elif could_have_codes(values[:, k], low, high):
             notes += missing_codes(values[:, k], label, place)
     return notes
 

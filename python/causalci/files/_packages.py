@@ -79,7 +79,7 @@ def open_package(content: bytes, found: Format, options: ReadOptions) -> StoredT
         return Column(holds="dates") if units.get(source.labels[k]) == "business day" else source.column(k)
 
     return StoredTable(
-        replace(source, column=column, row_names={}),
+        replace(source, column=column, matrix=None, row_names={}),
         described.variable_value_labels,
         {name for name, kind in described.readstat_variable_types.items() if kind == "float"},
     )

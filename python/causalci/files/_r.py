@@ -95,7 +95,7 @@ def _to_table(frame: _Object) -> StoredTable:
     check_shape(len(index), len(frame.get("names")))
     columns = [column for name, member in frame.items() for column in _columns(name, member, len(index))]
     check_shape(len(index), len(columns))
-    table = pd.DataFrame({k: values for k, (_, values, _) in enumerate(columns)}, index=index)
+    table = pd.DataFrame({k: values for k, (_, values, _) in enumerate(columns)}, index=index, copy=False)
     table.columns = pd.Index([name for name, _, _ in columns])
     return StoredTable(open_memory(table), {name: meanings for name, _, meanings in columns if meanings})
 
@@ -142,6 +142,8 @@ def _convert(column: _Object, rows: int) -> Any:
         return instants_after("1970-01-01", months=np.rint(12 * (values - 1970)))
     if "POSIXct" in classes:
         return pd.DatetimeIndex(instants_after("1970-01-01", seconds=values), tz="UTC").tz_convert(_zone(column)).array
+    if "haven_labelled_spss" not in classes:
+        return values
     low, high = column.get("na_range") or (np.nan, np.nan)  # The haven package keeps SPSS's codes for missing values.
     return np.where(np.isin(values, column.get("na_values")) | ((low <= values) & (values <= high)), np.nan, values)
 
@@ -149,7 +151,7 @@ def _convert(column: _Object, rows: int) -> Any:
 def _plain(values: NDArray[Any]) -> NDArray[Any]:
     """Return real numbers as float64, with NaN for NA, and text as objects."""
     if values.dtype.kind in "fiub":
-        return np.asarray(np.ma.filled(np.ma.asarray(values).astype(np.float64), np.nan))
+        return np.asarray(np.ma.filled(values.astype(np.float64, copy=False), np.nan))
     return values if values.dtype.kind == "c" else values.astype(object)
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +12,7 @@ from causalci.common._types import Label
 from causalci.data._source import Column, Source, excerpt
 from causalci.files._missing import MissingCodes, is_coded
 from causalci.files._spelling import COMMA, DOUBTFUL_COMMA, EMPTY, read_cell
-from causalci.files._units import FIRST_CELLS, could_be_quantity, few_labels, read_quantities
+from causalci.files._units import could_be_quantity, few_labels, read_quantities
 
 
 class StoredTable(NamedTuple):
@@ -44,23 +42,25 @@ def interpret(table: StoredTable, missing: MissingCodes) -> Source:
     def raw(k: int) -> NDArray[Any]:
         return blanked(source.raw(k), k)
 
-    @cache
-    def measured(k: int) -> Column | None:
-        return _measurements(raw(k), source, source.labels[k])
+    worded: dict[int, Column] = {}  # The columns that are not stored as numbers, which are slow to examine.
 
     def column(k: int) -> Column:
+        if k in worded:
+            return worded[k]
         examined, label = source.column(k), source.labels[k]
-        if examined.holds.startswith("text"):
-            examined = measured(k) or examined
         if examined.numbers is None:
-            return examined
+            measured = _measurements(raw(k), source, label) if any(map(could_be_quantity, examined.examples)) else None
+            if measured is not None and measured.numbers is not None:
+                measured = replace(measured, numbers=blanked(measured.numbers, k))
+            return worded.setdefault(k, measured or examined)
         examined = replace(examined, numbers=blanked(examined.numbers, k))
         return _with_value_labels(examined, label, table.value_labels.get(label, {}))
 
     def as_labels(label: Label) -> NDArray[Any] | None:
-        k = source.labels.index(label) if label in source.labels else None
-        is_measured = k is not None and source.column(k).holds.startswith("text") and measured(k) is not None
-        return few_labels(raw(k)) if k is not None and is_measured else None
+        if label not in source.labels:
+            return None
+        k = source.labels.index(label)
+        return few_labels(raw(k)) if not column(k).holds and k in worded else None
 
     is_plain = not (missing.everywhere or missing.by_column or table.value_labels)
     return replace(
@@ -70,9 +70,6 @@ def interpret(table: StoredTable, missing: MissingCodes) -> Source:
 
 def _measurements(cells: NDArray[Any], source: Source, label: Label) -> Column | None:
     """Return a column of text as numbers, if each has a unit."""
-    filled = (cell for cell in cells if isinstance(cell, str) and read_cell(cell.strip()).kind != EMPTY)
-    if not any(map(could_be_quantity, islice(filled, FIRST_CELLS))):
-        return None
     texts = cells.tolist()
 
     def example(text: str) -> str:

@@ -1,6 +1,7 @@
 """Measurements that were typed with their unit, as in "866.3 mm" or "USD 12"."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -59,7 +60,8 @@ def read_quantities(texts: Sequence[str], example: Callable[[str], str]) -> Quan
     found = {text: cell for text, cell in cells.items() if cell is not None}
     if 2 * len(found) <= len(cells):
         return None
-    first_text, first = next(iter(found.items()))
+    usual = Counter(cell.unit for cell in found.values()).most_common(1)[0][0]
+    first_text, first = next(item for item in found.items() if item[1].unit == usual)
     odd = next((text for text, cell in cells.items() if cell is None or cell.unit != first.unit), None)
     clear = sum(cell.is_clear for cell in found.values())
     if odd is None:

@@ -178,3 +178,10 @@ def test_the_packages_date_formats(kind, shown, number, date, tmp_path):
     assert ("visit" in cc.read_table(path)) == (date is None)
     visits = cc.read_table(path, keep=["visit"])["visit"]
     assert (visits[0], pd.isna(visits[1])) == (number if date is None else pd.Timestamp(date), True)
+
+
+def test_statas_business_days_are_set_aside_and_still_sort(tmp_path):
+    frame, path = pd.DataFrame({"visit": [7.0, 3.0], "x": [1.5, 2.5]}), str(tmp_path / "table")
+    pyreadstat.write_dta(frame, path, variable_format={"visit": "%tbsimple"})
+    assert list(cc.read_table(path)) == ["x"]
+    assert cc.read_table(path, keep=["visit"])["visit"].tolist() == [7, 3]

@@ -89,8 +89,11 @@ def test_survey_codes_are_pointed_out(real, codes):
     assert suspects([*column, *np.resize(codes, 30)]) == codes
 
 
-def test_a_code_that_was_rounded_to_32_bits_is_pointed_out():
-    assert suspects(np.array([*range(20), -99.9], np.float32)) == [-99.9]
+@pytest.mark.parametrize("code", [-99.9, 9.96921e36, -3.4028235e38])
+def test_a_code_that_was_rounded_to_32_bits_is_pointed_out(code, tmp_path):
+    column = np.array([*range(20), code], np.float32)
+    pd.DataFrame({"x": column}).to_parquet(tmp_path / "table")
+    assert cc.read_table(tmp_path / "table", missing_values=suspects(column))["x"].count() == 20
 
 
 def test_real_values_are_seldom_taken_for_codes():
