@@ -7,6 +7,7 @@
 #include "equal_variance/likelihood_union.hpp"
 #include "equal_variance/linear_bound.hpp"
 #include "equal_variance/step_problem.hpp"
+#include "equal_variance/tangent_bound.hpp"
 #include "orderings/count.hpp"
 #include "sample/moments.hpp"
 #include "samples.hpp"
@@ -142,6 +143,48 @@ TEST(linear_bounds_lie_over_the_squared_shift) {
     for (std::size_t k = terms.size() - 1; k-- > 0;) multiple = detail::extend_linear_bound(terms[k], slack, multiple);
     CHECK(shift_from_effect_alone(terms, slack) <= std::sqrt(multiple * slack) * (1 + 1e-10));
   }
+}
+
+// The tangents' bound on what it costs one ordering to reach the shift that this slack buys, over the slack.
+double share_proven_by_tangents(const Terms& terms, double slack, double shift) {
+  const detail::Tangents tangents(slack);
+  detail::TangentBound later = detail::Tangents::without_edges();
+  tangents.add_edge_to_effect(later, 0);
+  for (std::size_t k = terms.size() - 1; k-- > 0;) {
+    tangents.find_corners(later);
+    detail::TangentBound own = detail::Tangents::without_edges();
+    tangents.add_edge(own, 0, terms[k], later);
+    if (k == 0) {
+      const detail::Tangents::Line line = tangents.highest(own, shift * shift);
+      const double by_edge = tangents.share(terms[0], shift * shift, line, later).cost();
+      CHECK(by_edge <= slack && by_edge >= line.cost - 1e-9 * slack);
+    }
+    later = own;
+  }
+  CHECK(tangents.greatest_log_z(later, slack) >= 2 * std::log(shift));
+  return tangents.highest(later, shift * shift).cost / slack;
+}
+
+TEST(tangents_lie_under_the_least_cost_and_close_to_it) {
+  std::vector<double> shares;
+  for (int trial = 0; trial < 100; ++trial) {
+    detail::RandomStream random(15, trial);
+    const Terms terms = wild_terms(random, 8);
+    const double slack = Chain(terms).cost() * std::exp(3 * random.normal());
+    shares.push_back(share_proven_by_tangents(terms, slack, shift_by_grid(terms, slack)));
+  }
+  std::ranges::sort(shares);
+  CHECK(shares.back() <= 1);
+  CHECK(shares[shares.size() / 2] > 0.97);
+}
+
+TEST(dividing_the_squared_shift_is_exact) {
+  detail::RandomStream random(16, 0);
+  detail::Inflations model{wild_terms(random, 8), {}};
+  for (std::size_t k = 0; k < model.terms.size(); ++k) model.ratios.push_back(std::exp(2 * random.normal()));
+  const double before = model.shift();
+  model.divide_squared_shift(9);
+  CHECK_NEAR(model.shift() / before, 1.0 / 3, 1e-14);
 }
 
 // Knots on G(z) = min(z, offset + z^exponent), which has both properties of concave_bound.hpp.

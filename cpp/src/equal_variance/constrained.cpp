@@ -77,21 +77,25 @@ class ConstrainedSearch {
     return open;
   }
 
-  // From the start with the least lower bound.
+  // From the start with the least lower bound. The bounds are followed at the claim's own shift, because only there
+  // do the rounds tighten them: they may jump where a power law takes over from a chord, however near that is.
   Optimum likely_optimum(const BlockVector<Start>& starts, double value) const {
     Start start = starts[0];
     double least = infinity;
     for (std::size_t k = 0; k < starts.size(); ++k) {
       if (k % starts_between_checks == 0) resources_.monitor.check();
-      const double bound =
-          cheapest(starts[k]) + bounds_.least_excess(edge(starts[k]).child, squared_shift(starts[k], value));
+      const Claim claim = costs_at_least(starts[k], value, 0);
+      const double bound = cheapest(starts[k]) + bounds_.least_excess(claim.state, claim.z);
       if (bound < least) {
         least = bound;
         start = starts[k];
       }
     }
-    Suffix suffix = bounds_.likely_suffix(edge(start).child, squared_shift(start, value));
-    minimise_cost(suffix.model, std::sqrt(squared_shift(start, value)));
+    const Claim claim = costs_at_least(start, value, 0);
+    const double z = squared_shift(start, value);
+    Suffix suffix = bounds_.likely_suffix(claim.state, claim.z);
+    if (z > 0) suffix.model.divide_squared_shift(claim.z / z);
+    minimise_cost(suffix.model, std::sqrt(z));
     const double cost = cheapest(start) + (suffix.path_excess + suffix.model.added_cost());
     return {cost, start, std::move(suffix)};
   }

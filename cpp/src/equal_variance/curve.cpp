@@ -134,6 +134,16 @@ double Inflations::added_cost() const {
   return cost;
 }
 
+// The shift is the sum of c_k w_k, where r_k = w_k^2 / (1 + the earlier w^2). Every w_k^2 is divided.
+void Inflations::divide_squared_shift(double divisor) {
+  double added = divisor - 1;  // Over the product of the earlier 1 + r_k.
+  for (double& ratio : ratios) {
+    const double growth = 1 + ratio;
+    ratio /= 1 + added;
+    added /= growth;
+  }
+}
+
 void maximise_shift(Inflations& model, double added_cost) {
   const Term effect = model.terms.back();
   if (!(model.ratios.back() > 0 && std::isfinite(model.added_cost()))) {

@@ -34,6 +34,7 @@ struct Inflations {
 
   double shift() const;
   double added_cost() const;
+  void divide_squared_shift(double divisor);  // At least 1.
 };
 
 // Makes the model add exactly this positive cost, with a locally greatest shift near its present ratios.

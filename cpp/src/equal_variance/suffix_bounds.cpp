@@ -21,6 +21,11 @@ constexpr double work_per_edge = 2000;
 constexpr double heavy_rounds = 10;
 // A round about halves the distance between the bounds, or better, so this many means that they are stuck.
 constexpr int most_rounds = 1000;
+// Finding the tangents takes about as long as this, for each edge of the lattice.
+constexpr double tangent_work_per_edge = 100;
+// A state's first knots are on its tangents, this far apart in log z. Their chords lose 3% of the slope in log z.
+constexpr double first_knot_spacing = 0.5;
+constexpr std::size_t most_first_knots = 128;
 // Doubts take far longer than states, so fewer are worth a thread.
 constexpr std::size_t doubt_parts_worth_threads = 2;
 
@@ -44,8 +49,9 @@ SuffixBounds::SuffixBounds(const EffectScan& scan, Resources& resources)
       lattice_(scan.lattice()),
       resources_(resources),
       budget_(lattice_.budget() * (1 + budget_margin) + slack_margin * (lattice_.budget() - lattice_.least_cost())),
-      large_slack_(budget_ - lattice_.least_cost() > lattice_.least_cost() / lattice_.variables()),
+      large_slack_(greatest_slack() > lattice_.least_cost() / lattice_.variables()),
       entries_(resources.memory),
+      tangent_bounds_(resources.memory),
       charge_(resources.memory) {
   entries_.grow(lattice_.size());
   for (int depth = lattice_.variables() - 1; depth > 0; --depth) {
@@ -55,6 +61,67 @@ SuffixBounds::SuffixBounds(const EffectScan& scan, Resources& resources)
       }
     });
   }
+  if (large_slack_) find_tangent_bounds(greatest_slack());
+}
+
+void SuffixBounds::find_tangent_bounds(double greatest_multiplier) {
+  const Tangents& tangents = tangents_.emplace(greatest_multiplier);
+  work_since_tangents_ = 0;
+  const auto bound_part = [&](Stretch part, std::size_t, int) {
+    for (const Lattice::Id id : part.ids()) {
+      if (!scan_.is_between(id)) continue;
+      TangentBound own = Tangents::without_edges();
+      for (const Lattice::Id out : lattice_.edges_from(id)) {
+        const Lattice::Edge& edge = lattice_.edge(out);
+        if (edge.variable == scan_.effect()) {
+          tangents.add_edge_to_effect(own, reduced_cost(id, edge));
+        } else {
+          tangents.add_edge(own, reduced_cost(id, edge), term(id, edge), tangent_bound(edge.child));
+        }
+      }
+      tangents.find_corners(own);
+      tangent_bounds_[entries_[id].tangents] = own;
+    }
+  };
+  std::uint32_t count = 0;
+  for (int depth = lattice_.variables() - 1; depth > 0; --depth) {
+    for (const Lattice::Id id : lattice_.layer(depth).ids()) {
+      if (scan_.is_between(id)) entries_[id].tangents = count++;
+    }
+    tangent_bounds_.grow(count);
+    for_each_part(lattice_.layer(depth), resources_.monitor, bound_part, doubt_parts_worth_threads);
+  }
+}
+
+// Once the rounds have taken as long as the tangents did, the multipliers move to suit the claims that are left.
+void SuffixBounds::focus_tangents(const BlockVector<Claim>& claims) {
+  if (!tangents_ || work_since_tangents_ < tangent_work_per_edge * static_cast<double>(lattice_.edge_count())) return;
+  work_since_tangents_ = 0;
+  std::size_t steepest = 0;
+  for (std::size_t k = 0; k < claims.size(); ++k) {
+    if (const auto line = highest_tangent(claims[k].state, claims[k].z)) steepest = std::max(steepest, line->index);
+  }
+  const double wanted = std::min(tangents_->greatest_multiplier_for(steepest), greatest_slack());
+  if (wanted != tangents_->greatest_multiplier()) find_tangent_bounds(wanted);
+}
+
+// They spare the rounds that would otherwise bisect the first chord, over many orders of magnitude.
+std::vector<Knot> SuffixBounds::knots_on_tangents(Lattice::Id state) const {
+  std::vector<Knot> knots;
+  const double step = std::exp(-first_knot_spacing);
+  for (double z = greatest_squared_shift(state, slack(state)); knots.size() < most_first_knots; z *= step) {
+    const std::optional<Tangents::Line> line = highest_tangent(state, z);
+    if (!line) break;
+    knots.push_back({z, line->cost, 0});
+  }
+  std::ranges::reverse(knots);
+  return knots;
+}
+
+std::optional<Tangents::Line> SuffixBounds::highest_tangent(Lattice::Id state, double z) const {
+  if (!tangents_ || z <= 0) return {};
+  const Tangents::Line line = tangents_->highest(tangent_bound(state), z);
+  return line.cost > 0 ? std::optional(line) : std::nullopt;
 }
 
 // What the cheapest ordering through the state leaves of the budget. A child's is at least this less the reduced cost.
@@ -92,7 +159,7 @@ SuffixBounds::Entry SuffixBounds::first_bound(Lattice::Id state) const {
       offset = std::max(offset, reduced + child.offset);
     }
   }
-  return {squared_shift / whole, offset, unrefined};
+  return {squared_shift / whole, offset, unrefined, 0};
 }
 
 ConcaveBound SuffixBounds::bound(Lattice::Id state, std::array<Knot, 2>& storage) const {
@@ -106,14 +173,17 @@ ConcaveBound SuffixBounds::bound(Lattice::Id state, std::array<Knot, 2>& storage
 
 double SuffixBounds::least_excess(Lattice::Id state, double z) const {
   std::array<Knot, 2> storage{};
-  return bound(state, storage).cost_at(z);
+  const double on_chord = bound(state, storage).cost_at(z);
+  const std::optional<Tangents::Line> line = highest_tangent(state, z);
+  return line ? std::max(on_chord, line->cost) : on_chord;
 }
 
 double SuffixBounds::greatest_squared_shift(Lattice::Id state, double excess) const {
   std::array<Knot, 2> storage{};
   const std::span<const Knot> knots = bound(state, storage).knots;
   const Knot& knot = *std::prev(std::ranges::upper_bound(knots, excess, {}, &Knot::cost));
-  return knot.slope > 0 ? knot.z + (excess - knot.cost) / knot.slope : largest_squared_shift;
+  const double z = knot.slope > 0 ? knot.z + (excess - knot.cost) / knot.slope : largest_squared_shift;
+  return tangents_ ? std::min(z, std::exp(tangents_->greatest_log_z(tangent_bound(state), excess))) : z;
 }
 
 // The right side of the recursion, with the children's bounds for their G.
@@ -121,14 +191,22 @@ SuffixBounds::Move SuffixBounds::best_move(Lattice::Id state, double z) const {
   Move best{};
   double least = infinity;
   std::array<Knot, 2> storage{};
+  const std::optional<Tangents::Line> line = highest_tangent(state, z);
   for (const Lattice::Id out : lattice_.edges_from(state)) {
     const Lattice::Edge& edge = lattice_.edge(out);
     const double reduced = reduced_cost(state, edge);
     if (reduced >= least) continue;
-    const std::optional<Share> share =
-        edge.variable == scan_.effect()
-            ? Share{.ratio = z / edge.variance, .z_left = 0, .own_cost = z, .later_cost = 0, .cell = 0}
-            : best_share(term(state, edge), z, bound(edge.child, storage), least - reduced);
+    std::optional<Share> share;
+    if (edge.variable == scan_.effect()) {
+      share = Share{.ratio = z / edge.variance, .z_left = 0, .own_cost = z, .later_cost = 0, .cell = 0};
+    } else {
+      const Term own = term(state, edge);
+      std::optional<Share> by_tangent;
+      if (line) by_tangent = tangents_->share(own, z, *line, tangent_bound(edge.child));
+      if (by_tangent && reduced + by_tangent->cost() >= least) continue;
+      share = best_share(own, z, bound(edge.child, storage), least - reduced);
+      if (share && by_tangent && by_tangent->cost() > share->cost()) share = by_tangent;
+    }
     if (!share || reduced + share->cost() >= least) continue;
     best = {&edge, reduced, *share};
     least = best.excess();
@@ -196,11 +274,15 @@ std::vector<SuffixBounds::Doubt> SuffixBounds::doubts_behind(std::span<const Dou
   std::array<Knot, 2> storage{};
   for (const Doubt& doubt : doubts) {
     const Claim& claim = doubt.claim;
+    const std::optional<Tangents::Line> line = highest_tangent(claim.state, claim.z);
+    if (line && line->cost >= claim.excess) continue;
     for (const Lattice::Id out : lattice_.edges_from(claim.state)) {
       const Lattice::Edge& edge = lattice_.edge(out);
       const double left = claim.excess - reduced_cost(claim.state, edge);
       if (left <= 0 || edge.variable == scan_.effect()) continue;
-      shares_below(term(claim.state, edge), claim.z, bound(edge.child, storage), left, shares);
+      const Term own = term(claim.state, edge);
+      if (line && tangents_->share(own, claim.z, *line, tangent_bound(edge.child)).cost() >= left) continue;
+      shares_below(own, claim.z, bound(edge.child, storage), left, shares);
       for (const Share& share : shares) {
         found.push_back({.claim = {edge.child, share.z_left, left - share.own_cost},
                          .shortfall = left - share.cost(),
@@ -236,7 +318,7 @@ void SuffixBounds::add_knots(const std::vector<Doubt>& doubts) {
     bound(doubt.claim.state, storage);
     entries_[doubt.claim.state].knots = static_cast<std::uint32_t>(refined_.size());
     refined_.emplace_back(storage.begin(), storage.end());
-    bytes += sizeof(storage) + 2 * sizeof(std::vector<Knot>);
+    bytes += sizeof(storage) + 2 * sizeof(std::vector<Knot>) + (tangents_ ? most_first_knots * sizeof(Knot) : 0);
   }
   charge_.resize(charge_.bytes() + bytes);
 
@@ -257,7 +339,9 @@ void SuffixBounds::add_knots(const std::vector<Doubt>& doubts) {
         add(doubts[k].claim.z);
         if (cell + 1 < knots.size()) add(knots[cell + 1].z);
       }
+      const bool first_time = knots.size() == 2;
       knots = with_knots({knots, entries_[state].offset}, added);
+      if (tangents_ && first_time) knots = with_knots({knots, entries_[state].offset}, knots_on_tangents(state));
     }
   };
   for_each_part(indices_of(doubts), resources_.monitor, refine_part, doubt_parts_worth_threads);
@@ -273,6 +357,7 @@ double SuffixBounds::work_for(const std::vector<Doubt>& doubts) const {
 void SuffixBounds::refine(const BlockVector<Claim>& claims, int round) {
   if (round > most_rounds) refuse_search(text("the exact search's bounds had not met after ", most_rounds, " rounds"));
   if (round == 1) proof_work_ = 0;
+  focus_tangents(claims);
   std::vector<std::vector<Doubt>> layers(lattice_.variables());
   MemoryCharge charge(resources_.memory, claims.size() * sizeof(Doubt));
   for (std::size_t k = 0; k < claims.size(); ++k) {
@@ -302,6 +387,7 @@ void SuffixBounds::refine(const BlockVector<Claim>& claims, int round) {
   }
   for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) add_knots(*layer);
   proof_work_ += round_work;
+  work_since_tangents_ += round_work;
 }
 
 }  // namespace causalci::detail

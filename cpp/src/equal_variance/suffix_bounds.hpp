@@ -20,16 +20,21 @@
 // Hence lower bounds at a few knots give one everywhere (concave_bound.hpp), and the recursion turns the bounds of a
 // state's children into a new knot for the state. Every bound is valid wherever its knots lie: their choice affects
 // only the time that a proof takes.
+//
+// With a large slack each state has a second bound, from tangent_bound.hpp. It is never exact, but it is close at every
+// z at once, so that only the few states and edges near the optimum need knots.
 #pragma once
 
 #include <array>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "equal_variance/concave_bound.hpp"
 #include "equal_variance/curve.hpp"
 #include "equal_variance/effect_scan.hpp"
+#include "equal_variance/tangent_bound.hpp"
 
 namespace causalci::detail {
 
@@ -78,6 +83,7 @@ class SuffixBounds {
     double shift_per_excess;  // Squared shift <= this * excess, for an excess up to the state's slack.
     double offset;            // Of the power laws.
     std::uint32_t knots;      // An index into refined_, or `unrefined`.
+    std::uint32_t tangents;   // An index into tangent_bounds_, if the slack is large.
   };
   // A claim on which an unproven one depends.
   struct Doubt {
@@ -88,10 +94,19 @@ class SuffixBounds {
   // A way to go on from a state.
   struct Move;
 
+  // G is concave, so its slope in log z is at most its value: no multiplier need pass this.
+  double greatest_slack() const { return budget_ - lattice_.least_cost(); }
   double slack(Lattice::Id state) const;
   double reduced_cost(Lattice::Id state, const Lattice::Edge& edge) const;
   Term term(Lattice::Id state, const Lattice::Edge& edge) const;
   Entry first_bound(Lattice::Id state) const;
+
+  void find_tangent_bounds(double greatest_multiplier);
+  void focus_tangents(const BlockVector<Claim>& claims);
+  std::vector<Knot> knots_on_tangents(Lattice::Id state) const;
+  const TangentBound& tangent_bound(Lattice::Id state) const { return tangent_bounds_[entries_[state].tangents]; }
+  // None unless the slack is large, and a line there is above 0.
+  std::optional<Tangents::Line> highest_tangent(Lattice::Id state, double z) const;
   // `storage` holds the knots of a state that has not been refined.
   ConcaveBound bound(Lattice::Id state, std::array<Knot, 2>& storage) const;
 
@@ -107,11 +122,14 @@ class SuffixBounds {
   const Lattice& lattice_;
   Resources& resources_;
   double budget_;     // A little over the lattice's.
-  bool large_slack_;  // Whether power laws are worth their time.
+  bool large_slack_;  // Whether power laws and tangents are worth their time.
   BlockVector<Entry> entries_;
+  std::optional<Tangents> tangents_;
+  BlockVector<TangentBound> tangent_bounds_;
   std::vector<std::vector<Knot>> refined_;
   MemoryCharge charge_;
   double proof_work_ = 0;  // In the rounds so far.
+  double work_since_tangents_ = 0;
 };
 
 }  // namespace causalci::detail

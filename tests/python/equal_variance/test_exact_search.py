@@ -39,6 +39,21 @@ def test_the_set_does_not_depend_on_the_order_of_the_columns_when_the_slack_is_l
     np.testing.assert_allclose(forward.intervals, backward.intervals, rtol=2e-8)
 
 
+def test_a_large_slack_among_seventeen_variables_is_answered_alike_on_any_number_of_threads():
+    data, total = designs.uneven_dag(17, 260, 0.3, 0.3, 5, ratio=1e4)
+    cause, effect = np.unravel_index(np.argmax(np.abs(total) * (1 - np.eye(17))), total.shape)
+    one, two = (cc.effect_set(data, cause, effect, "split", rng=0, threads=threads) for threads in (1, 2))
+    assert one.intervals == two.intervals
+    assert one.profile([one.intervals[0][1]])[0] == pytest.approx(one.details["critical_value"], abs=1e-5)
+
+
+@pytest.mark.parametrize(("d", "n", "beta", "seed", "ratio"), [(10, 42, 0.5, 161, 100), (8, 38, 0.1, 455, 1e10)])
+def test_a_profile_is_found_where_the_bounds_jump(d, n, beta, seed, ratio):
+    found = cc.effect_set(designs.uneven_dag(d, n, beta, 0.9, seed, ratio=ratio)[0], 0, 1, "split", rng=0)
+    values = [-30, 0.1, 2, 1e4]
+    assert found.profile(values).tolist() == pytest.approx([found.profile([value])[0] for value in values], abs=1e-5)
+
+
 def test_a_refusal_points_to_the_method_with_an_outer_set():
     with pytest.raises(cc.SearchLimitError, match=r"memory_limit.*'bounded'"):
         cc.effect_set(designs.random_dag(200, 5000, 0.5, 0.05, 0)[0], 0, 1, memory_limit=20_000_000)
