@@ -52,6 +52,10 @@ void fill_common(CommonOptions& options, const py::handle& context) {
     if (!Array::check_(covariates)) throw py::type_error("expected a float64 array");
     options.adjust_for = to_view(py::reinterpret_borrow<Array>(covariates));
   }
+  for (const py::handle category : context.attr("categories")) {
+    const auto [name, codes] = category.cast<std::pair<std::string, py::object>>();
+    options.categories.push_back({to_span<int>(codes), name});
+  }
   options.names = context.attr("names").cast<std::vector<std::string>>();
   options.threads = context.attr("threads").cast<int>();
   options.memory_limit = context.attr("memory_limit").cast<std::size_t>();

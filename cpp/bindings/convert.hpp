@@ -7,6 +7,7 @@
 #include <pybind11/stl.h>
 
 #include <initializer_list>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -32,6 +33,16 @@ py::tuple to_tuple(Interval interval);
 py::tuple to_tuples(const std::vector<Interval>& intervals);
 std::vector<Pair> to_pairs(const IndexPairs& pairs);
 
+// Borrows a contiguous array. None is empty.
+template <class Value>
+std::span<const Value> to_span(const py::object& source) {
+  using Contiguous = py::array_t<Value, py::array::c_style>;
+  if (source.is_none()) return {};
+  if (!Contiguous::check_(source)) throw py::type_error("expected a contiguous array of the right type");
+  const auto array = py::reinterpret_borrow<Contiguous>(source);
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
 // Python looks a member up by its name, so the order of an enumeration never matters.
 template <class Enum>
 void define_enum(py::module_& module, const char* name, std::initializer_list<std::pair<const char*, Enum>> members) {
@@ -50,7 +61,14 @@ Options options_from(const py::handle& context) {
   Options options;
   fill_common(options, context);
   if constexpr (requires { options.knowledge; }) options.knowledge = to_knowledge(context);
-  if constexpr (requires { options.cluster; }) options.cluster = context.attr("cluster").cast<std::vector<int>>();
+  if constexpr (requires { options.cluster; }) {
+    const std::span<const int> codes = to_span<int>(context.attr("cluster"));
+    options.cluster.assign(codes.begin(), codes.end());
+  }
+  if constexpr (requires { options.weights; }) options.weights = to_span<double>(context.attr("weights"));
+  if constexpr (requires { options.categorical; }) {
+    options.categorical = context.attr("categorical").cast<std::vector<int>>();
+  }
   return options;
 }
 

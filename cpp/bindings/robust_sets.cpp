@@ -7,22 +7,30 @@
 namespace causalci::bindings {
 namespace {
 
-RobustOptions robust_options(const py::handle& context, double alpha) {
+using Shares = std::pair<double, double>;
+
+RobustOptions robust_options(const py::handle& context, double alpha, bool curves = false, Shares hidden = {}) {
   auto options = options_from<RobustOptions>(context);
   options.alpha = alpha;
+  options.curves = curves;
+  options.hidden = {hidden.first, hidden.second};
   return options;
 }
 
 py::dict from_robust_set(const RobustSet& set) {
-  return py::dict("intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
+  const py::object attained = set.attained ? py::object(to_tuple(*set.attained)) : py::none();
+  return py::dict("pair"_a = py::make_tuple(set.pair.cause, set.pair.effect), "attained"_a = attained,
+                  "extremes"_a = py::make_tuple(set.lowest_controls, set.highest_controls),
+                  "intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
                   "estimate"_a = set.estimate, "exact"_a = set.exact, "best_level"_a = set.best_level,
                   "best_level_at_most"_a = set.best_level_at_most, "zero_unless_first"_a = set.zero_unless_first,
                   "diagnostics"_a = set.diagnostics);
 }
 
 template <auto find_sets>
-py::list call_robust_sets(const Array& data, const py::handle& context, const IndexPairs& pairs, double alpha) {
-  const RobustOptions options = robust_options(context, alpha);
+py::list call_robust_sets(const Array& data, const py::handle& context, const IndexPairs& pairs, double alpha,
+                          bool curves, Shares hidden) {
+  const RobustOptions options = robust_options(context, alpha, curves, hidden);
   const MatrixView view = to_view(data);
   py::list sets;
   for (const RobustSet& set : without_gil([&] { return find_sets(view, to_pairs(pairs), options); })) {
@@ -33,8 +41,9 @@ py::list call_robust_sets(const Array& data, const py::handle& context, const In
 
 // The baseline, and the sets by (first, second), the statement that each adds.
 template <auto find_answers>
-py::tuple call_robust_what_if(const Array& data, const py::handle& context, int cause, int effect, double alpha) {
-  const RobustOptions options = robust_options(context, alpha);
+py::tuple call_robust_what_if(const Array& data, const py::handle& context, int cause, int effect, double alpha,
+                              bool curves, Shares hidden) {
+  const RobustOptions options = robust_options(context, alpha, curves, hidden);
   const MatrixView view = to_view(data);
   const WhatIf found = without_gil([&] { return find_answers(view, cause, effect, options); });
   py::dict answers;
@@ -72,12 +81,14 @@ bool call_admits(const py::handle& context, int variables, const std::vector<int
 
 const Submodule robust_sets_submodule("robust_sets", [](py::module_& module) {
   const auto data = "data"_a.noconvert();
-  module.def("all_orders", call_robust_sets<all_orders_sets>, data, "context"_a, "pairs"_a, "alpha"_a);
-  module.def("independence", call_robust_sets<independence_sets>, data, "context"_a, "pairs"_a, "alpha"_a);
+  const py::arg_v curves = "curves"_a = false, hidden = "hidden"_a = Shares();
+  module.def("all_orders", call_robust_sets<all_orders_sets>, data, "context"_a, "pairs"_a, "alpha"_a, curves, hidden);
+  module.def("independence", call_robust_sets<independence_sets>, data, "context"_a, "pairs"_a, "alpha"_a, curves,
+             hidden);
   module.def("all_orders_what_if", call_robust_what_if<all_orders_what_if>, data, "context"_a, "cause"_a, "effect"_a,
-             "alpha"_a);
+             "alpha"_a, curves, hidden);
   module.def("independence_what_if", call_robust_what_if<independence_what_if>, data, "context"_a, "cause"_a,
-             "effect"_a, "alpha"_a);
+             "effect"_a, "alpha"_a, curves, hidden);
   module.def("ordering_set", call_independence_ordering_set, data, "context"_a, "alpha"_a);
   module.def("admits", call_admits, "context"_a, "variables"_a, "order"_a);
 });

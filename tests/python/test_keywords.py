@@ -23,8 +23,13 @@ KEYWORDS, METHODS = cc.shared_keywords(), cc.available_methods()
 NOT_UNIVERSAL = [name for name, keyword in KEYWORDS.items() if not keyword.universal]
 NOISE = np.random.RandomState(0).exponential(size=(3, 200))
 DATA = {"a": NOISE[0], "b": NOISE[0] + NOISE[1], "c": NOISE[2], "group": np.arange(200) // 2 + 1}
+DATA["weight"] = 1 + NOISE[2] % 1
 # For each keyword that is not universal, a valid use of it, with any other that it needs.
-USES = {"cluster": {"cluster": "group"}, "knowledge": {"knowledge": cc.Knowledge(before=[("a", "b")])}}
+USES = {
+    "weights": {"weights": "weight"},
+    "cluster": {"cluster": "group"},
+    "knowledge": {"knowledge": cc.Knowledge(before=[("a", "b")])},
+}
 PAIR = ("a", "b")
 ARGUMENTS = {
     **dict.fromkeys(["effect_set", "compare", "report", "sensitivity", "what_if"], PAIR),

@@ -16,10 +16,10 @@ enum class DiagnosticKind {
 };
 
 struct Diagnostic {
-  std::string code;                // Stable across releases, such as "unequal_variances". Test this, never the message.
-  std::string message;             // The finding and what to do about it, in words.
-  std::vector<int> columns{};      // Those that it concerns, counting the data's and then those of adjust_for.
-  std::optional<double> pvalue{};  // Of the test behind it, if there is one.
+  std::string code;            // Stable across releases, such as "unequal_variances". Test this, never the message.
+  std::string message;         // The finding and what to do about it, in words.
+  std::vector<int> columns{};  // Those that it concerns, counting the data's, those of adjust_for, then the categories.
+  std::optional<double> pvalue{};                       // Of the test behind it, if there is one.
   DiagnosticKind kind = DiagnosticKind::contradiction;  // What it means for the result.
 
   friend bool operator==(const Diagnostic&, const Diagnostic&) = default;

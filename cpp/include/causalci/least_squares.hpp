@@ -1,8 +1,10 @@
 // A baseline: the coefficient of the cause when the effect is regressed on it, the controls and an intercept, with
-// White's HC0 standard error. It is the total effect only if the controls are a valid adjustment set.
+// White's HC0 standard error. It is the total effect only if the controls are a valid adjustment set. Where few rows
+// or clusters carry the slope, the interval is that of all_orders.hpp for the same controls, with a caution.
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -22,6 +24,7 @@ struct LeastSquaresOptions : CommonOptions {
   // jackknife's (CR3), and the quantile Student's, with one degree of freedom fewer than there are clusters. Empty for
   // independent rows.
   std::vector<int> cluster{};
+  std::span<const double> weights{};  // As in RobustOptions.
 };
 
 struct LeastSquaresInterval {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,12 @@ struct Pair {
   int effect = 0;  // The column that responds.
 
   friend bool operator==(const Pair&, const Pair&) = default;
+};
+
+// A column of labels, such as each row's firm or year.
+struct Category {
+  std::span<const int> codes;  // One for each row; rows with the same code are in the same level. Borrowed.
+  std::string name{};          // How messages refer to it.
 };
 
 // What every job takes. Each job's own options derive from this.
@@ -38,6 +45,10 @@ struct CommonOptions {
   // Seconds of wall time, above 0. Past it a method returns an outer set if it has one, and else throws
   // SearchLimitError. No limit by default.
   std::optional<double> time_limit;
+  // Fixed effects: each level of each category gets its own intercept. They may overlap, and covariates that they make
+  // redundant do no harm. The one with most levels may have any number; the others may have 2,000 in all. The
+  // invariance tests refuse them, and take indicators in adjust_for.
+  std::vector<Category> categories{};
 };
 
 }  // namespace causalci

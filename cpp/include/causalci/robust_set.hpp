@@ -4,6 +4,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,15 @@
 
 namespace causalci {
 
-// Past time_limit, memory_limit or work_limit, the result is an outer set; SearchLimitError is never thrown.
+// How strong a hidden common cause may be, as shares of variance in [0, 1) (Cinelli and Hazlett 2020).
+struct HiddenCause {
+  double r2_cause = 0;   // What it explains of the cause's variance that the controls leave.
+  double r2_effect = 0;  // What it explains of the effect's variance that the cause and the controls leave.
+};
+
+// Past time_limit, memory_limit or work_limit, the result is an outer set. SearchLimitError is thrown only if the time
+// runs out while many indicators of `categories` are being regressed out, before which nothing bounds a slope.
+// Rows of weight 0, and rows that are alone in a level of a category, are left out and counted in a diagnostic.
 struct RobustOptions : CommonOptions {
   double alpha = 0.05;      // In (0, 1).
   bool bonferroni = false;  // Divide alpha by the number of pairs, so that all the sets hold at once.
@@ -26,6 +35,17 @@ struct RobustOptions : CommonOptions {
   // Unless there is a time_limit, the search stops after about this many multiplications, whatever the machine or the
   // number of threads. Rows past 100,000 are not counted.
   double work_limit = 3e10;
+
+  // The rest is for all_orders.hpp; the methods that test orders refuse it.
+
+  // A sampling weight for each row, finite and not negative; empty for none. Their scale changes nothing. Borrowed.
+  std::span<const double> weights{};
+  // Each numeric covariate and control enters as a natural cubic spline. The cause still has one slope.
+  bool curves = false;
+  // Columns of the data whose values are labels. As a control, each enters as all its indicators. None may be a cause
+  // or an effect.
+  std::vector<int> categorical{};
+  HiddenCause hidden{};  // The set stays valid under a hidden common cause up to this strength.
 };
 
 struct RobustSet {
@@ -50,6 +70,11 @@ struct RobustSet {
   std::vector<int> zero_unless_first{};
   // For environments.hpp only: which evidence was used, and what each experiment moved.
   std::optional<EnvironmentFindings> environments{};
+  // For all_orders only: the lowest and highest ends that admissible controls were found to give. They are the set's
+  // own ends if it is exact; otherwise the exact set's lie between them and the outer set's. Absent with no intervals.
+  std::optional<Interval> attained{};
+  std::vector<int> lowest_controls{};   // The variables whose interval has that lowest end.
+  std::vector<int> highest_controls{};  // Likewise.
 };
 
 // A question about the order that neither the prior knowledge nor the method settles, and the set under each answer.

@@ -8,10 +8,14 @@
 #include "adjustment/robust_job.hpp"
 #include "adjustment/robust_rule.hpp"
 #include "runtime/checks.hpp"
+#include "runtime/findings.hpp"
 
 namespace causalci {
 namespace detail {
 namespace {
+
+// The coverage under a hidden cause is checked by simulation up to this share.
+constexpr double largest_checked_share = 0.5;
 
 // Whether every admissible order that has the cause before the effect has the same set before the cause.
 bool one_adjustment_set(const AdmissibleOrders& orders, Pair pair) {
@@ -35,6 +39,19 @@ RobustSet report_all_orders(const RobustJob& job, const AdmissibleOrders& orders
   } else if (!set.effect_may_come_first && set.exact && one_adjustment_set(orders, pair)) {
     set.estimate = target.members.front().estimate;
   }
+  if (!target.members.empty()) {
+    set.attained = Interval{target.lowest().interval.low, target.highest().interval.high};
+    set.lowest_controls = members_of(target.lowest().controls);
+    set.highest_controls = members_of(target.highest().controls);
+  }
+  if (const HiddenCause hidden = job.options.hidden;
+      std::max(hidden.r2_cause, hidden.r2_effect) > largest_checked_share) {
+    add_diagnostic(set, {.code = "strong_hidden_cause",
+                         .message = text("with a share above ", largest_checked_share,
+                                         " in `hidden`, the set may be slightly too narrow, since it ignores the "
+                                         "sampling error of the bias that it allows for"),
+                         .kind = DiagnosticKind::caution});
+  }
   return set;
 }
 
@@ -42,7 +59,7 @@ void unite_all_orders(RobustJob& job, std::vector<UnionTarget>& targets, double 
   std::vector<UnionTarget*> pointers;
   pointers.reserve(targets.size());
   for (UnionTarget& target : targets) pointers.push_back(&target);
-  RobustRule rule(job.sample, alpha, job.limit.monitor());
+  RobustRule rule(job.sample, alpha, job.limit.monitor(), t_interval_with(job.options.hidden));
   unite_all(rule, job.admissible, pointers, job.limit);
   for (UnionTarget& target : targets) recompute_ends(rule, target, job.limit);
 }
@@ -52,9 +69,9 @@ void unite_all_orders(RobustJob& job, std::vector<UnionTarget>& targets, double 
 
 std::vector<RobustSet> all_orders_sets(MatrixView data, const std::vector<Pair>& pairs, const RobustOptions& options) {
   using namespace detail;
-  RobustJob job(data, options);
+  RobustJob job(data, options, Orders::untested);
   std::vector<UnionTarget> targets;
-  for (const Pair pair : pairs_or_all(pairs, data.cols, options)) targets.emplace_back(pair, job.variables());
+  for (const Pair pair : job.checked_pairs(pairs)) targets.emplace_back(pair, job.variables());
   const double alpha = job.alpha_for(targets.size());
   unite_all_orders(job, targets, alpha);
   std::vector<RobustSet> sets;
@@ -69,9 +86,8 @@ RobustSet all_orders_set(MatrixView data, int cause, int effect, const RobustOpt
 
 WhatIf all_orders_what_if(MatrixView data, int cause, int effect, const RobustOptions& options) {
   using namespace detail;
-  RobustJob job(data, options);
-  const Pair pair{cause, effect};
-  check_pair(pair, data.cols, options);
+  RobustJob job(data, options, Orders::untested);
+  const Pair pair = job.checked_pairs({{cause, effect}}).front();
   std::vector<int> open;
   std::vector<Pair> statements;
   for (int v = 0; v < job.variables(); ++v) {

@@ -1,115 +1,32 @@
 #include "adjustment/eliminations.hpp"
 
-#include <algorithm>
+#include "numeric/factors.hpp"
 
 namespace causalci::detail {
-namespace {
 
-// The dozen columns that most eliminations touch then stay in the first-level cache.
-constexpr Index rows_per_block = 256;
-
-}  // namespace
-
-Eliminations::Eliminations(const AdjustedSample& sample, std::vector<int> slots)
-    : sample_(sample), slots_(std::move(slots)), stages_(1, MatrixXd(sample.factor.rows(), std::ssize(slots_))) {
-  for (Index slot = 0; slot < std::ssize(slots_); ++slot) stages_[0].col(slot) = sample.factor.col(slots_[slot]);
+Eliminations::Eliminations(const FactoredColumns& columns, std::vector<int> slots)
+    : columns_(&columns), slots_(std::move(slots)) {
+  stages_.push_back(select_columns(columns.factor, slots_));
 }
 
-void Eliminations::eliminate(int slot, int from, int to) {
-  if (to == std::ssize(stages_)) stages_.emplace_back(sample_.factor.rows(), std::ssize(slots_));
+Eliminations::Eliminations(const MatrixXd& triangle, int count) : slots_(first_columns(triangle.cols())), stages_(1) {
+  for (int slot = 0; slot < count; ++slot) {
+    const double norm = triangle(slot, slot);
+    steps_.push_back({slot, 0, 0, norm * norm, slopes_.size()});
+    for (Index later = slot + 1; later < triangle.cols(); ++later) slopes_.push_back(triangle(slot, later) / norm);
+  }
+}
+
+bool Eliminations::eliminate(int slot, int from, int to) {
+  if (to == std::ssize(stages_)) stages_.emplace_back(columns_->factor.rows(), std::ssize(slots_));
   const double squares = product(from, slot, slot);
-  steps_.push_back({slot, from, to, squares, slopes_.size()});
+  const bool adds = squares > columns_->negligible[slots_[slot]];
+  steps_.push_back({slot, from, to, adds ? squares : 0, slopes_.size()});
   for (int later = slot + 1; later < std::ssize(slots_); ++later) {
-    slopes_.push_back(product(from, slot, later) / squares);
+    slopes_.push_back(adds ? product(from, slot, later) / squares : 0);
     stages_[to].col(later) = stages_[from].col(later) - slopes_.back() * stages_[from].col(slot);
   }
-}
-
-RowBlock::RowBlock(const Eliminations& plan, Monitor& monitor)
-    : plan_(plan),
-      monitor_(monitor),
-      slots_(static_cast<int>(plan.slots_.size())),
-      stage_width_(plan.sample_.clustered() ? 2 * slots_ : slots_ + 1) {}
-
-bool RowBlock::load_next() {
-  const AdjustedSample& sample = plan_.sample_;
-  first_ += rows_;
-  if (first_ == sample.rows) return false;
-  monitor_.check();
-  rows_ = std::min(rows_per_block, sample.rows - first_);
-  if (sample.clustered()) {
-    cluster_starts_.assign(1, 0);
-    while (cluster_starts_.back() < rows_) cluster_starts_.push_back(sample.clusters->starts[++next_cluster_] - first_);
-    rows_ = cluster_starts_.back();
-  }
-  if (rows_ > stride_) {
-    stride_ = padded_length(rows_);
-    values_.resize(std::ssize(plan_.stages_) * stage_width_ * stride_);
-  }
-  for (int slot = 0; slot < slots_; ++slot) {
-    const int variable = plan_.slots_[slot];
-    std::copy_n(sample.columns[variable].data() + first_, rows_, residuals(0, slot));
-    if (sample.clustered()) std::copy_n(sample.held_out[variable].data() + first_, rows_, held_out(0, slot));
-  }
-  if (!sample.clustered()) std::copy_n(sample.one_minus_leverage.data() + first_, rows_, one_minus_leverage(0));
-  done_ = 0;
-  return true;
-}
-
-void RowBlock::advance_to(std::size_t count) {
-  run_vectorised([&] {
-    for (; done_ < count; ++done_) {
-      const Eliminations::Step& step = plan_.steps_[done_];
-      if (cluster_starts_.empty()) {
-        update_leverages(step);
-      } else {
-        update_held_out(step);
-      }
-      update_residuals(step);
-    }
-  });
-}
-
-void RowBlock::update_residuals(const Eliminations::Step& step) {
-  const double* pivot = residuals(step.from, step.slot);
-  const Index count = rows_;
-  for (int later = step.slot + 1; later < slots_; ++later) {
-    const double slope = plan_.slopes_[step.first_slope + (later - step.slot - 1)];
-    const double* before = residuals(step.from, later);
-    double* after = residuals(step.to, later);
-#pragma omp simd
-    for (Index row = 0; row < count; ++row) after[row] = before[row] - slope * pivot[row];
-  }
-}
-
-// A regressor q that is orthogonal to the earlier ones adds q^2 / |q|^2 to each row's leverage.
-void RowBlock::update_leverages(const Eliminations::Step& step) {
-  const double *pivot = residuals(step.from, step.slot), *before = one_minus_leverage(step.from);
-  double* after = one_minus_leverage(step.to);
-  const double weight = 1 / step.squares;
-  const Index count = rows_;
-#pragma omp simd
-  for (Index row = 0; row < count; ++row) after[row] = before[row] - weight * pivot[row] * pivot[row];
-}
-
-// Write q and u for two residuals, and q~ and u~ for the same from the fits without cluster g. As q is orthogonal to
-// the regressors, q.u = q.u~, and over the other rows q.u~ = q~.u~. So without the cluster the two residuals have the
-// inner product q.u - q_g.u~_g, which gives the slope of u on q there. If q vanishes without the cluster, as when it
-// is that cluster's indicator, that fit leaves it out.
-void RowBlock::update_held_out(const Eliminations::Step& step) {
-  const double *pivot = residuals(step.from, step.slot), *held_pivot = held_out(step.from, step.slot);
-  for (std::size_t cluster = 0; cluster + 1 < cluster_starts_.size(); ++cluster) {
-    const Index first = cluster_starts_[cluster], last = cluster_starts_[cluster + 1];
-    const double squares_without = step.squares - range_product(pivot, held_pivot, first, last);
-    const double weight = squares_without > exact_fit_tolerance * step.squares ? 1 / squares_without : 0;
-    for (int later = step.slot + 1; later < slots_; ++later) {
-      const double product = plan_.slopes_[step.first_slope + (later - step.slot - 1)] * step.squares;
-      const double* before = held_out(step.from, later);
-      double* after = held_out(step.to, later);
-      const double slope = (product - range_product(pivot, before, first, last)) * weight;
-      for (Index row = first; row < last; ++row) after[row] = before[row] - slope * held_pivot[row];
-    }
-  }
+  return adds;
 }
 
 }  // namespace causalci::detail

@@ -5,16 +5,19 @@
 #include <map>
 #include <utility>
 
-#include "adjustment/robust_slopes.hpp"
+#include "adjustment/slope_support.hpp"
 #include "diagnostics/sample_checks.hpp"
 #include "numeric/distributions.hpp"
 #include "numeric/products.hpp"
 #include "runtime/checks.hpp"
 #include "sample/adjusted_rows.hpp"
+#include "sample/few_valued.hpp"
 
 namespace causalci {
 namespace detail {
 namespace {
+
+Interval around(double centre, double half_width) { return {centre - half_width, centre + half_width}; }
 
 // One regression serves every pair with the same effect whose cause is among its regressors.
 struct Regression {
@@ -81,33 +84,83 @@ void run_regression(const AdjustedRows& sample, const Regression& regression,
   for (Index slot = 0; slot < served; ++slot) {
     LeastSquaresInterval& item = intervals[regression.pairs[slot]];
     item.standard_error = std::sqrt(sums[slot]) / sample.size();
-    add_diagnostic(item, too_few_rows(sample.moments, last));
+    add_diagnostic(item, too_few_rows(sample.moments.rows, last + sample.moments.covariates + 1));
   }
 }
 
-std::vector<LeastSquaresInterval> clustered_intervals(MatrixView data, const std::vector<Pair>& pairs,
-                                                      const std::vector<bool>& is_control,
-                                                      const LeastSquaresOptions& options, Monitor& monitor) {
-  const Design design(data, options, {.cluster = options.cluster});
-  const Clusters& clusters = design.clusters();
-  const AdjustedSample sample(design, monitor);
-  const double critical = student_critical(options.alpha / 2, static_cast<double>(clusters.count() - 1));
+std::vector<LeastSquaresInterval> plain_intervals(MatrixView data, const std::vector<Pair>& pairs,
+                                                  const std::vector<bool>& is_control,
+                                                  const LeastSquaresOptions& options, Monitor& monitor) {
+  const std::vector<Regression> regressions = shared_regressions(pairs, is_control);
+  const AdjustedRows sample{data, options, compute_moments(data, options, monitor), monitor};
   std::vector<LeastSquaresInterval> intervals(pairs.size());
+  for (std::size_t k = 0; k < pairs.size(); ++k) intervals[k].pair = pairs[k];
+  parallel_for(std::ssize(regressions), monitor, [&](std::ptrdiff_t index, int) {
+    monitor.set_progress(static_cast<double>(index) / static_cast<double>(regressions.size()));
+    run_regression(sample, regressions[index], intervals);
+  });
+  const double critical = normal_critical(options.alpha / 2);
+  for (LeastSquaresInterval& item : intervals) item.interval = around(item.estimate, critical * item.standard_error);
+  return intervals;
+}
+
+// White's interval, from the residuals of the pair on the controls.
+void set_white_interval(LeastSquaresInterval& item, const AdjustedSample& residuals, double alpha) {
+  const auto x = Eigen::ArrayXd::Map(residuals.columns[item.pair.cause].data(), residuals.rows);
+  const auto y = Eigen::ArrayXd::Map(residuals.columns[item.pair.effect].data(), residuals.rows);
+  const double squares = x.square().sum(), slope = (x * y).sum() / squares, unit = residuals.unit(item.pair);
+  item.estimate = slope * unit;
+  item.standard_error = (x * (y - slope * x)).matrix().norm() / squares * unit;
+  item.interval = around(item.estimate, normal_critical(alpha / 2) * item.standard_error);
+  add_diagnostic(item, too_few_rows(residuals.rows, residuals.rank + 1));
+}
+
+// Computes one pair at a time. Intervals that are already there are replaced only where few rows carry the slope.
+void fill_from_design(std::vector<LeastSquaresInterval>& intervals, MatrixView data, const std::vector<Pair>& pairs,
+                      const std::vector<bool>& is_control, const LeastSquaresOptions& options, Monitor& monitor) {
+  const Design design(data, options, {options.cluster, options.weights});
+  const AdjustedSample sample(design, monitor);
+  std::vector<Diagnostic> findings = cluster_diagnostics(design.clusters());
+  const std::vector<Diagnostic> notes = design.arrangement().notes();
+  findings.insert(findings.end(), notes.begin(), notes.end());
+  SlopeSupports supports(sample);
+  std::vector<SlopeSupport> support;
+  support.reserve(pairs.size());
+  for (const Pair pair : pairs) {
+    monitor.check();
+    support.push_back(supports.of(pair));
+  }
+  const bool filled = !intervals.empty();
+  intervals.resize(pairs.size());
   parallel_for(std::ssize(pairs), monitor, [&](Index index, int) {
     monitor.set_progress(static_cast<double>(index) / static_cast<double>(pairs.size()));
-    LeastSquaresInterval& item = intervals[index];
-    item.pair = pairs[index];
+    if (filled && !support[index].is_thin()) return;
+    LeastSquaresInterval& item = intervals[index] = {};
+    const Pair pair = item.pair = pairs[index];
+    add_diagnostics(item, findings);
     std::vector<int> controls;
     for (int v = 0; v < data.cols; ++v) {
-      if (is_control[v] && v != item.pair.cause && v != item.pair.effect) controls.push_back(v);
+      if (is_control[v] && v != pair.cause && v != pair.effect) controls.push_back(v);
     }
-    const Slope slope = robust_slope(sample, controls, item.pair, monitor);
+    if (!sample.clustered() && !support[index].is_thin()) {
+      return set_white_interval(item, sample.given(controls, {pair.cause, pair.effect}, monitor), options.alpha);
+    }
+    const RobustSlope slope = robust_slope(sample, controls, pair, monitor);
+    TIntervals t_intervals(options.alpha);
     item.estimate = slope.estimate;
     item.standard_error = slope.standard_error;
-    item.interval = {item.estimate - critical * item.standard_error, item.estimate + critical * item.standard_error};
-    add_diagnostics(item, cluster_diagnostics(clusters));
+    item.interval = around(slope.estimate, robust_half_width(slope, support[index], t_intervals));
   });
-  return intervals;
+  for (LeastSquaresInterval& item : intervals) add_diagnostics(item, supports.cautions(item.pair));
+}
+
+bool any_few_valued(MatrixView data, const std::vector<Pair>& pairs) {
+  VariableSet involved;
+  for (const Pair pair : pairs) {
+    involved.insert(pair.cause);
+    involved.insert(pair.effect);
+  }
+  return std::ranges::any_of(members_of(involved), [&](int v) { return is_few_valued(data, v); });
 }
 
 }  // namespace
@@ -121,20 +174,10 @@ std::vector<LeastSquaresInterval> least_squares_intervals(MatrixView data, const
   const std::vector<Pair> wanted = pairs_or_all(pairs, data.cols, options);
   const std::vector<bool> is_control = checked_controls(data.cols, wanted, options);
   Monitor monitor(options);
-  if (!options.cluster.empty()) return clustered_intervals(data, wanted, is_control, options, monitor);
-  const std::vector<Regression> regressions = shared_regressions(wanted, is_control);
-  const AdjustedRows sample{data, options, compute_moments(data, options, monitor), monitor};
-
-  std::vector<LeastSquaresInterval> intervals(wanted.size());
-  for (std::size_t k = 0; k < wanted.size(); ++k) intervals[k].pair = wanted[k];
-  parallel_for(std::ssize(regressions), monitor, [&](std::ptrdiff_t index, int) {
-    monitor.set_progress(static_cast<double>(index) / static_cast<double>(regressions.size()));
-    run_regression(sample, regressions[index], intervals);
-  });
-  const double critical = normal_critical(options.alpha / 2);
-  for (LeastSquaresInterval& item : intervals) {
-    item.interval = {item.estimate - critical * item.standard_error, item.estimate + critical * item.standard_error};
-  }
+  const bool plain = options.cluster.empty() && options.weights.empty() && options.categories.empty();
+  std::vector<LeastSquaresInterval> intervals;
+  if (plain) intervals = plain_intervals(data, wanted, is_control, options, monitor);
+  if (!plain || any_few_valued(data, wanted)) fill_from_design(intervals, data, wanted, is_control, options, monitor);
   return intervals;
 }
 

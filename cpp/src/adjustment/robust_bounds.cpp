@@ -10,13 +10,16 @@
 // the second because c_P is the projection of c_U on the span of P and the cause. A projection of a vector v lies on
 // the sphere with diameter [0, v]. So e_P is within |e_L - e_U| / 2 of the midpoint of e_L and e_U, in a direction that
 // lies in S, and likewise c_P. Both radii come from sums of squares, since e_U and c_L are orthogonal to S.
+//
+// Only the spans matter here. So all of it holds when a variable is a group of columns, dependent or not; and with
+// weights and fixed effects, which are in the rows' scale and in the span of L.
 #include "adjustment/robust_bounds.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "adjustment/eliminations.hpp"
+#include "adjustment/row_block.hpp"
 #include "numeric/factors.hpp"
 
 namespace causalci::detail {
@@ -52,15 +55,44 @@ struct Spheres {
 
 // The plan leaves L regressed out in stage 0, and U in stage 1.
 struct RangeEnds {
-  int cause_slot, effect_slot;
-  PairProducts lower, upper;
+  // `factored` is the sample, or one of its left_out.
+  RangeEnds(const AdjustedSample& sample, const FactoredColumns& factored, const SetRange& range, Pair pair)
+      : plan(factored, slots(sample, range, pair)),
+        first_undecided(static_cast<int>(sample.columns_of(members_of(range.lower)).size())),
+        cause_slot(static_cast<int>(plan.stage(0).cols()) - 2),
+        effect_slot(cause_slot + 1) {
+    for (int slot = 0; slot < cause_slot; ++slot) {
+      rank += plan.eliminate(slot, slot > first_undecided ? 1 : 0, slot >= first_undecided ? 1 : 0) ? 1 : 0;
+    }
+    lower = products(0);
+    upper = products(1);
+    estimable = sample.varies(factored, pair.cause, upper.xx);
+  }
+
+  static std::vector<int> slots(const AdjustedSample& sample, const SetRange& range, Pair pair) {
+    std::vector<int> columns = sample.columns_of(members_of(range.lower));
+    for (const int col : sample.columns_of(members_of(range.undecided()))) columns.push_back(col);
+    columns.insert(columns.end(), {pair.cause, pair.effect});
+    return columns;
+  }
+
+  PairProducts products(int stage) const {
+    return {plan.product(stage, cause_slot, cause_slot), plan.product(stage, cause_slot, effect_slot),
+            plan.product(stage, effect_slot, effect_slot)};
+  }
+
+  Eliminations plan;
+  int first_undecided, cause_slot, effect_slot;
+  Index rank = 0;  // Of U, and so at least that of any P.
+  PairProducts lower{}, upper{};
+  bool estimable = false;
 };
 
 // Write c_P = c + z and e_P = e + z' about the midpoints, and W = 1 / (1 - h_U), which is at least 1 / (1 - h_P). By
 // Minkowski's inequality the standard error is at most |W c e| + |W e z| + |W c z'| + |W z z'|, with products taken row
 // by row. A vector z in S has |z_k| <= sqrt(g_k) |z|, where g = h_U - h_L is the leverage of S. So for any v,
 // |v z| <= |z| min(max |v_k|, |v sqrt(g)|), and the last term follows with v = W sqrt(g) |z'|.
-double bound_row_error(RowBlock& block, std::size_t eliminations, const RangeEnds& ends, const Spheres& spheres) {
+double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& spheres) {
   double centre = 0, sum_e = 0, sum_c = 0, sum_g = 0, most_e = 0, most_c = 0, most_g = 0, least_rest = 1;
   const auto add_block = [&] {
     const double *x_lower = block.residuals(0, ends.cause_slot), *y_lower = block.residuals(0, ends.effect_slot);
@@ -79,8 +111,7 @@ double bound_row_error(RowBlock& block, std::size_t eliminations, const RangeEnd
       const double rest_upper = one_minus_leverage_upper[row] - c_upper * x_upper[row];
       const double g =
           std::abs(one_minus_leverage_lower[row] - c_lower * x_lower[row] - rest_upper) + cancellation_allowance;
-      // A row that L fits exactly has c_P = e_P = 0 for every P.
-      const bool counts = one_minus_leverage_lower[row] > exact_fit_tolerance;
+      const bool counts = one_minus_leverage_lower[row] > 0;  // See AdjustedSample.
       const double rest = counts ? rest_upper : 1, w2 = (counts ? 1 : 0) / (rest * rest);
       least_rest = rest < least_rest ? rest : least_rest;
       const double of_e = w2 * e * e, of_c = w2 * c * c, of_g = w2 * g;
@@ -94,20 +125,20 @@ double bound_row_error(RowBlock& block, std::size_t eliminations, const RangeEnd
     }
   };
   while (block.load_next()) {
-    block.advance_to(eliminations);
+    block.advance_to(ends.plan.size());
     run_vectorised(add_block);
   }
-  if (least_rest <= exact_fit_tolerance) return no_bound;
+  if (least_rest <= 0) return no_bound;
   return std::sqrt(centre) + spheres.weight_radius * std::sqrt(std::min(most_e, sum_e)) +
          spheres.residual_radius * std::sqrt(std::min(most_c, sum_c)) +
          spheres.weight_radius * spheres.residual_radius * std::sqrt(std::min(most_g, sum_g));
 }
 
 // Leamer's bounds hold as well for the rows outside a cluster, which bounds how far the slope moves without it.
-double bound_cluster_error(RowBlock& block, std::size_t eliminations, const RangeEnds& ends, const Spheres& spheres) {
+double bound_cluster_error(RowBlock& block, const RangeEnds& ends, const Spheres& spheres) {
   double sum = 0;
   while (block.load_next()) {
-    block.advance_to(eliminations);
+    block.advance_to(ends.plan.size());
     const std::span<const Index> starts = block.cluster_starts();
     for (std::size_t cluster = 0; cluster + 1 < starts.size(); ++cluster) {
       const auto without_cluster = [&](int stage, const PairProducts& all) {
@@ -120,7 +151,7 @@ double bound_cluster_error(RowBlock& block, std::size_t eliminations, const Rang
                             all.yy - lost(ends.effect_slot, ends.effect_slot)};
       };
       const PairProducts lower = without_cluster(0, ends.lower), upper = without_cluster(1, ends.upper);
-      if (!(upper.xx > exact_fit_tolerance * ends.lower.xx)) return no_bound;
+      if (!(upper.xx > 0)) return no_bound;
       const Spheres others(lower, upper);
       const double change =
           std::abs(others.slope_centre - spheres.slope_centre) + others.slope_radius + spheres.slope_radius;
@@ -130,19 +161,26 @@ double bound_cluster_error(RowBlock& block, std::size_t eliminations, const Rang
   return std::sqrt(sum);
 }
 
-// The slot whose squared partial correlations with the cause and with the regression's residual, given L, sum highest.
-int most_influential_slot(const Eliminations& plan, int first, const RangeEnds& ends) {
-  int chosen = first;
+// The variable whose columns' squared partial correlations with the cause and with the regression's residual, given L,
+// sum highest.
+int most_influential_variable(const AdjustedSample& sample, const SetRange& range, const RangeEnds& ends) {
+  const Eliminations& plan = ends.plan;
+  const std::vector<int> undecided = members_of(range.undecided());
+  int chosen = undecided.front(), slot = ends.first_undecided;
   double highest = 0;
-  for (int slot = first; slot < ends.cause_slot; ++slot) {
-    const double with_cause = plan.product(0, slot, ends.cause_slot);
-    const double with_residual = plan.product(0, slot, ends.effect_slot) - ends.lower.slope() * with_cause;
-    const double score =
-        (with_cause * with_cause / ends.lower.xx + with_residual * with_residual / ends.lower.residual_squares()) /
-        plan.product(0, slot, slot);
+  for (const int v : undecided) {
+    double score = 0;
+    for (const int col : sample.group(v)) {
+      const double squares = plan.product(0, slot, slot), with_cause = plan.product(0, slot, ends.cause_slot);
+      const double with_residual = plan.product(0, slot++, ends.effect_slot) - ends.lower.slope() * with_cause;
+      if (squares <= sample.negligible[col]) continue;
+      score +=
+          (with_cause * with_cause / ends.lower.xx + with_residual * with_residual / ends.lower.residual_squares()) /
+          squares;
+    }
     if (score > highest) {
       highest = score;
-      chosen = slot;
+      chosen = v;
     }
   }
   return chosen;
@@ -150,44 +188,44 @@ int most_influential_slot(const Eliminations& plan, int first, const RangeEnds& 
 
 }  // namespace
 
+// Both residuals shrink as P grows, so the residual ratio |e_P| / |x_P| is at most |e_L| / |x_U|.
 RangeBound bound_range(const AdjustedSample& sample, const SetRange& range, Pair pair, Monitor& monitor) {
-  std::vector<int> slots = members_of(range.lower);
-  const int first_undecided = static_cast<int>(slots.size());
-  for (const int v : members_of(range.undecided())) slots.push_back(v);
-  const int cause_slot = static_cast<int>(slots.size()), effect_slot = cause_slot + 1;
-  slots.push_back(pair.cause);
-  slots.push_back(pair.effect);
-  Eliminations plan(sample, slots);
-  for (int slot = 0; slot < cause_slot; ++slot) {
-    plan.eliminate(slot, slot > first_undecided ? 1 : 0, slot >= first_undecided ? 1 : 0);
-  }
-  const auto products = [&](int stage) {
-    return PairProducts{plan.product(stage, cause_slot, cause_slot), plan.product(stage, cause_slot, effect_slot),
-                        plan.product(stage, effect_slot, effect_slot)};
-  };
-  const RangeEnds ends{cause_slot, effect_slot, products(0), products(1)};
+  const RangeEnds ends(sample, sample, range, pair);
+  const int most_influential = most_influential_variable(sample, range, ends);
+  if (!ends.estimable || sample.residual_df(ends.rank) < 1)
+    return {{{{0, no_bound, 1}, no_bound}, no_bound}, most_influential};
   const Spheres spheres(ends.lower, ends.upper);
-  RowBlock block(plan, monitor);
-  const double error = sample.clustered() ? bound_cluster_error(block, plan.size(), ends, spheres)
-                                          : bound_row_error(block, plan.size(), ends, spheres);
-  const double unit = sample.unit(pair);
-  return {
-      {{spheres.slope_centre * unit, error * unit, sample.degrees_of_freedom(cause_slot)}, spheres.slope_radius * unit},
-      slots[most_influential_slot(plan, first_undecided, ends)]};
+  const double unit = sample.unit(pair), centre = spheres.slope_centre * unit, radius = spheres.slope_radius * unit;
+  RowBlock block(ends.plan, sample, monitor);
+  double error =
+      unit * (sample.clustered() ? bound_cluster_error(block, ends, spheres) : bound_row_error(block, ends, spheres));
+  // As for a cluster, the slopes with and without these rows each lie within Leamer's bounds.
+  for (const FactoredColumns& rest : sample.left_out) {
+    const RangeEnds refit(sample, rest, range, pair);
+    const Spheres others(refit.lower, refit.upper);
+    const double change =
+        std::abs(others.slope_centre * rest.unit(pair) - centre) + others.slope_radius * rest.unit(pair) + radius;
+    error = refit.estimable ? std::hypot(error, change) : no_bound;
+  }
+  const double most_squares = std::abs(ends.lower.residual_squares()) + cancellation_allowance * ends.lower.yy;
+  const RobustSlope slope{{centre, error, sample.degrees_of_freedom(ends.rank)},
+                          std::sqrt(most_squares / ends.upper.xx) * unit,
+                          sample.residual_df(ends.rank)};
+  return {{slope, radius}, most_influential};
 }
 
-// For any P, |e_P| <= |y|, and 1 / |c_P| is at least the norm of the cause's residual on all the other variables. So
-// the slope is at most |c_P| |y|. With g the leverage of all the variables and h their leverage with the covariates,
-// |c_P| sqrt(g_k) bounds row k of c_P, and the standard error is at most |c_P| |y| max sqrt(g_k) / (1 - h_k).
+// For any P, |e_P| <= |y|, and 1 / |c_P| is at least the norm of the cause's residual on all the other columns. So
+// the slope and the residual ratio are at most |c_P| |y|. With g the leverage of all the variables and h their leverage
+// with the covariates, |c_P| sqrt(g_k) bounds row k of c_P, and the standard error is at most |c_P| |y| max sqrt(g_k) /
+// (1 - h_k).
 CoarseBounds::CoarseBounds(const AdjustedSample& sample, Monitor& monitor)
     : sample_(sample), inverse_residual_norms_(invert_upper(sample.factor).rowwise().norm()), row_factor_(no_bound) {
-  if (sample.clustered()) return;
+  if (sample.clustered() || !sample.left_out.empty()) return;
   const AdjustedSample saturated = sample.given(members_of(first_variables(sample.variables())), {}, monitor);
   double factor = 0;
   for (Index row = 0; row < sample.rows; ++row) {
     const double before = sample.one_minus_leverage[row], after = saturated.one_minus_leverage[row];
-    if (before <= exact_fit_tolerance) continue;
-    if (after <= exact_fit_tolerance) return;
+    if (before <= 0) continue;
     factor = std::max(factor, std::sqrt(before - after + cancellation_allowance) / after);
   }
   row_factor_ = factor;
@@ -195,7 +233,9 @@ CoarseBounds::CoarseBounds(const AdjustedSample& sample, Monitor& monitor)
 
 SlopeBound CoarseBounds::operator()(Pair pair) const {
   const double size = inverse_residual_norms_[pair.cause] * sample_.factor.col(pair.effect).norm() * sample_.unit(pair);
-  return {{0, size * row_factor_, sample_.degrees_of_freedom(sample_.variables() - 2)}, size};
+  const Index most_rank = sample_.factor.cols() - 2;
+  if (!(size < no_bound) || sample_.residual_df(most_rank) < 1) return {{{0, no_bound, 1}, no_bound}, no_bound};
+  return {{{0, size * row_factor_, sample_.degrees_of_freedom(most_rank)}, size, sample_.residual_df(most_rank)}, size};
 }
 
 }  // namespace causalci::detail

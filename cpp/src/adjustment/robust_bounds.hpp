@@ -1,16 +1,15 @@
 // Intervals that hold the robust t interval of every adjustment set in a range, without visiting the sets.
 #pragma once
 
-#include "adjustment/adjusted_sample.hpp"
-#include "adjustment/t_intervals.hpp"
+#include "adjustment/robust_slopes.hpp"
 #include "orderings/partial_order.hpp"
 
 namespace causalci::detail {
 
-// In the data's own units. Each set's slope is within `radius` of slope.estimate, its standard error is at most
-// slope.standard_error, and its degrees of freedom are at least slope.degrees_of_freedom.
+// In the data's own units. Each set's slope is within `radius` of slope.estimate. Its standard error and its residual
+// ratio are at most those of `slope`, and its degrees of freedom are at least those.
 struct SlopeBound {
-  Slope slope;
+  RobustSlope slope;
   double radius = 0;
 };
 
@@ -22,7 +21,7 @@ struct RangeBound : SlopeBound {
 RangeBound bound_range(const AdjustedSample& sample, const SetRange& range, Pair pair, Monitor& monitor);
 
 // A far looser bound over all adjustment sets. After one regression it costs nothing for a pair, so that it can answer
-// for any number of pairs once a limit is reached. With clusters it is the whole line.
+// for any number of pairs once a limit is reached. With clusters or far values it is the whole line.
 class CoarseBounds {
  public:
   // Of a sample that has all its variables.

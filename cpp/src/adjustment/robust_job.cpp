@@ -4,15 +4,39 @@
 #include <cmath>
 #include <limits>
 
+#include "diagnostics/design_checks.hpp"
 #include "diagnostics/sample_checks.hpp"
 #include "runtime/checks.hpp"
 
 namespace causalci::detail {
 namespace {
 
-Index checked_rows(MatrixView data, const RobustOptions& options) {
+void refuse_untested_options(const RobustOptions& options) {
+  const auto refuse = [](const char* option, const char* reason) {
+    throw OptionError(
+        option, text("a method that tests orders cannot use `", option, "`: ", reason, "; use method 'all-orders'"));
+  };
+  if (!options.weights.empty()) refuse("weights", "selection can make independent errors dependent");
+  if (options.curves) refuse("curves", "its tests are of linear links");
+  if (!options.categorical.empty()) refuse("categorical", "its tests need numbers");
+  if (options.hidden.r2_cause != 0 || options.hidden.r2_effect != 0)
+    refuse("hidden", "its tests assume no hidden cause");
+}
+
+Index checked_rows(MatrixView data, const RobustOptions& options, Orders orders) {
   check_shape(data, options);
   check_alpha(options.alpha);
+  if (orders == Orders::tested) refuse_untested_options(options);
+  for (const int v : options.categorical) {
+    check_column(v, data.cols, "categorical");
+    if (std::ranges::count(options.categorical, v) == 1) continue;
+    throw OptionError("categorical",
+                      text("categorical lists column ", column_name(options, v), " twice; list it once"));
+  }
+  for (const double share : {options.hidden.r2_cause, options.hidden.r2_effect}) {
+    if (share >= 0 && share < 1) continue;
+    throw OptionError("hidden", text("each share of `hidden` must be at least 0 and below 1, but one is ", share));
+  }
   return data.rows;
 }
 
@@ -23,7 +47,7 @@ Diagnostic unbounded_diagnostic(Pair pair, bool clustered, const CommonOptions& 
   unbounded.columns = {pair.cause};
   const char* unit = clustered ? "cluster" : "row";
   unbounded.message = text("given the other columns, all the variation in ", column_name(options, pair.cause),
-                           " can rest on a single ", unit,
+                           " can vanish or rest on a single ", unit,
                            ", so its slope has no standard error and the set is "
                            "unbounded; add ",
                            unit, "s in which it varies, or use fewer columns");
@@ -32,15 +56,17 @@ Diagnostic unbounded_diagnostic(Pair pair, bool clustered, const CommonOptions& 
 
 }  // namespace
 
-RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options)
+RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options, Orders orders)
     : options(job_options),
-      limit(options, checked_rows(data, options)),
+      limit(options, checked_rows(data, options, orders)),
       admissible(orders_admitted_by(options.knowledge, static_cast<int>(data.cols), options)),
-      design(data, options, {.cluster = options.cluster}),
+      design(data, options, {options.cluster, options.weights, options.curves, options.categorical}),
       sample(design, limit.monitor()),
+      supports(sample),
       sample_findings(
           sample_diagnostics(data, options, {.continuous_columns = false, .independent_rows = !sample.clustered()})) {
   for (const Diagnostic& finding : cluster_diagnostics(design.clusters())) sample_findings.push_back(finding);
+  for (const Diagnostic& finding : design_diagnostics(design)) sample_findings.push_back(finding);
 }
 
 bool RobustJob::has_knowledge() const {
@@ -48,6 +74,24 @@ bool RobustJob::has_knowledge() const {
     return std::ranges::any_of(order.some_order(), [&](int v) { return order.earlier(v).size() > 0; });
   };
   return std::ranges::all_of(admissible, restricts);
+}
+
+std::vector<Pair> RobustJob::checked_pairs(const std::vector<Pair>& pairs) const {
+  std::vector<Pair> all = pairs_or_all(pairs, variables(), options);
+  const auto is_categorical = [&](int v) { return std::ranges::count(options.categorical, v) > 0; };
+  if (pairs.empty())
+    std::erase_if(all, [&](Pair pair) { return is_categorical(pair.cause) || is_categorical(pair.effect); });
+  if (all.empty()) throw DataError("at least 2 variables must be numbers, not categories, to be a cause and an effect");
+  for (const Pair pair : all) {
+    for (const int v : {pair.cause, pair.effect}) {
+      if (!is_categorical(v)) continue;
+      throw DataError(v == pair.cause ? "cause" : "effect",
+                      text("column ", column_name(options, v),
+                           " is a category, which can only be a control; as a cause or an effect, code it as numbers, "
+                           "such as 0 and 1"));
+    }
+  }
+  return all;
 }
 
 double RobustJob::alpha_for(std::size_t sets) const {
@@ -79,6 +123,8 @@ RobustSet RobustJob::report(const UnionTarget& target, bool effect_may_come_firs
   add_diagnostics(set, sample_findings);
   if (!target.members.empty() && std::isinf(target.lowest().interval.low)) {
     add_diagnostic(set, unbounded_diagnostic(set.pair, sample.clustered(), options));
+  } else if (!set.intervals.empty()) {
+    add_diagnostics(set, supports.cautions(set.pair));
   }
   if (!set.exact) add_diagnostic(set, limit.outer_set_diagnostic());
   return set;

@@ -3,22 +3,27 @@
 
 #include <vector>
 
-#include "adjustment/adjusted_sample.hpp"
+#include "adjustment/slope_support.hpp"
 #include "adjustment/union_target.hpp"
 #include "adjustment/work_limit.hpp"
 #include "causalci/robust_set.hpp"
 
 namespace causalci::detail {
 
+// A method that tests orders refuses the options that are for all-orders.
+enum class Orders { tested, untested };
+
 struct RobustJob {
   // Checks the data and the options.
-  RobustJob(MatrixView data, const RobustOptions& job_options);
+  RobustJob(MatrixView data, const RobustOptions& job_options, Orders orders = Orders::tested);
   RobustJob(const RobustJob&) = delete;
   RobustJob& operator=(const RobustJob&) = delete;
 
   int variables() const { return sample.variables(); }
   // Whether the prior knowledge says anything about the order.
   bool has_knowledge() const;
+  // The pairs, checked; if there are none, every ordered pair of variables that are not categorical.
+  std::vector<Pair> checked_pairs(const std::vector<Pair>& pairs) const;
   // The error rate of each of this many sets.
   double alpha_for(std::size_t sets) const;
   // A target for the pair's sets with one more statement: that `statement.cause` comes before `statement.effect`,
@@ -33,6 +38,7 @@ struct RobustJob {
   AdmissibleOrders admissible;
   Design design;
   AdjustedSample sample;
+  mutable SlopeSupports supports;
   std::vector<Diagnostic> sample_findings;
 };
 

@@ -1,8 +1,7 @@
 #include "adjustment/robust_rule.hpp"
 
 #include <algorithm>
-
-#include "adjustment/robust_slopes.hpp"
+#include <cmath>
 
 namespace causalci::detail {
 namespace {
@@ -11,27 +10,43 @@ namespace {
 constexpr double error_passes = 10, tree_passes = 6, row_bound_passes = 100;
 // Sums within clusters take about this many times as long as sums over rows.
 constexpr double cluster_slowdown = 10;
+// Starting a pass takes about as long as this many rows.
+constexpr double short_pass_rows = 100;
 
 }  // namespace
 
-RobustRule::RobustRule(const AdjustedSample& sample, double alpha, Monitor& monitor)
-    : sample_(&sample), monitor_(monitor), critical_values_(std::make_shared<CriticalValues>(alpha)) {}
+// The bias is at most the residual ratio times this factor (Cinelli and Hazlett 2020).
+IntervalOfReach t_interval_with(HiddenCause hidden) {
+  const double factor = std::sqrt(hidden.r2_effect * hidden.r2_cause / (1 - hidden.r2_cause));
+  return [factor](const SlopeReach& reach) {
+    const double half_width = reach.radius + reach.half_width + (factor > 0 ? factor * reach.residual_ratio : 0);
+    return Interval{reach.estimate - half_width, reach.estimate + half_width};
+  };
+}
 
-Interval RobustRule::hull(const SlopeBound& bound) const {
-  const double half_width = bound.radius + critical_values_->t_intervals.half_width(bound.slope);
-  return {bound.slope.estimate - half_width, bound.slope.estimate + half_width};
+RobustRule::RobustRule(const AdjustedSample& sample, double alpha, Monitor& monitor, IntervalOfReach to_interval)
+    : sample_(&sample),
+      monitor_(monitor),
+      to_interval_(std::move(to_interval)),
+      remembered_(std::make_shared<Remembered>(sample, alpha)) {}
+
+Interval RobustRule::hull(const SlopeBound& bound, const SlopeSupport& support) const {
+  const double half_width = robust_half_width(bound.slope, support, remembered_->t_intervals);
+  return to_interval_({bound.slope.estimate, bound.radius, half_width, bound.slope.residual_ratio});
 }
 
 std::vector<SlopeInterval> RobustRule::intervals(std::span<const VariableSet> sets, int cause,
                                                  const std::vector<int>& effects, ControlOrder order) const {
   std::vector<VariableSet> rest(sets.begin(), sets.end());
   for (VariableSet& set : rest) set = set_difference(set, removed_);
-  const std::vector<Slope> slopes = robust_slopes(*sample_, rest, cause, effects, monitor_, order);
+  const std::vector<RobustSlope> slopes = robust_slopes(*sample_, rest, cause, effects, monitor_, order);
   std::vector<SlopeInterval> found(slopes.size());
-  const std::scoped_lock lock(critical_values_->mutex);
-  for (std::size_t k = 0; k < slopes.size(); ++k) {
-    if (!rest[k / effects.size()].contains(effects[k % effects.size()]))
-      found[k] = {slopes[k].estimate, hull({slopes[k]})};
+  const std::scoped_lock lock(remembered_->mutex);
+  for (std::size_t effect = 0; effect < effects.size(); ++effect) {
+    const SlopeSupport support = remembered_->supports.of({cause, effects[effect]});
+    for (std::size_t set = 0, entry = effect; set < sets.size(); ++set, entry += effects.size()) {
+      if (!rest[set].contains(effects[effect])) found[entry] = {slopes[entry].estimate, hull({slopes[entry]}, support)};
+    }
   }
   return found;
 }
@@ -39,14 +54,14 @@ std::vector<SlopeInterval> RobustRule::intervals(std::span<const VariableSet> se
 RangeHull RobustRule::bound(const SetRange& range, Pair pair) const {
   const SetRange rest{set_difference(range.lower, removed_), set_difference(range.upper, removed_)};
   const RangeBound found = bound_range(*sample_, rest, pair, monitor_);
-  const std::scoped_lock lock(critical_values_->mutex);
-  return {hull(found), found.most_influential};
+  const std::scoped_lock lock(remembered_->mutex);
+  return {hull(found, remembered_->supports.of(pair)), found.most_influential};
 }
 
 Interval RobustRule::coarse_bound(Pair pair) {
   if (!coarse_bounds_) coarse_bounds_.emplace(*sample_, monitor_);
-  const std::scoped_lock lock(critical_values_->mutex);
-  return hull((*coarse_bounds_)(pair));
+  const std::scoped_lock lock(remembered_->mutex);
+  return hull((*coarse_bounds_)(pair), remembered_->supports.of(pair));
 }
 
 std::unique_ptr<IntervalRule> RobustRule::given(const VariableSet& common, const VariableSet& kept) const {
@@ -58,12 +73,24 @@ std::unique_ptr<IntervalRule> RobustRule::given(const VariableSet& common, const
   return rule;
 }
 
+double RobustRule::column_count(const VariableSet& controls) const {
+  const VariableSet rest = set_difference(controls, removed_);
+  if (sample_->factor.cols() == sample_->variables()) return rest.size();
+  return static_cast<double>(sample_->columns_of(members_of(rest)).size());
+}
+
 double RobustRule::regression_passes(std::size_t sets, const VariableSet& controls, std::size_t effects) const {
-  const double columns = set_difference(controls, removed_).size();
+  const double columns = column_count(controls), count = set_difference(controls, removed_).size();
+  const auto all_columns = static_cast<double>(sample_->factor.cols());
   const double shared = columns * (columns / 2 + 3 + static_cast<double>(effects));
-  // Sets that are few beside the number of controls share less.
-  const double each = std::max(tree_passes, columns - 8) + error_passes * static_cast<double>(effects);
-  return (shared + each * static_cast<double>(sets)) * (sample_->clustered() ? cluster_slowdown : 1);
+  // Sets that are few beside the number of controls share less. The eliminations go as the square of a group's width.
+  const double width = count > 0 ? columns / count : all_columns / sample_->variables();
+  const double each =
+      std::max(tree_passes, count - 8) * width * (width + 1) / 2 + error_passes * static_cast<double>(effects);
+  // A refit's passes are over a factor, which has a row for each column.
+  const double refits = static_cast<double>(sample_->left_out.size()) * (all_columns + short_pass_rows) /
+                        static_cast<double>(sample_->rows);
+  return (shared + each * static_cast<double>(sets)) * ((sample_->clustered() ? cluster_slowdown : 1) + refits);
 }
 
 double RobustRule::bound_passes(const VariableSet& controls) const {

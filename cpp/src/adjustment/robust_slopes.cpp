@@ -4,8 +4,9 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
-#include "adjustment/eliminations.hpp"
+#include "adjustment/row_block.hpp"
 #include "orderings/partial_order.hpp"
 
 namespace causalci::detail {
@@ -18,27 +19,27 @@ struct PlannedRegression {
   std::size_t entry;         // In the result.
   std::size_t eliminations;  // Those of the plan that come before it.
   int stage, cause_slot, effect_slot;
-  double cause_squares, slope;
+  Index rank;      // Of the controls.
+  bool estimable;  // The cause varies, given the controls.
+  double cause_squares, slope, residual_squares;
   double variance = 0;
 };
 
-// Leaving out row k changes the slope by x_k e_k / (x.x (1 - h_k)), with e the residual and h the leverage. Where
-// h_k = 1, e_k = 0: the row then does not matter if x_k = 0, and otherwise it alone determines the slope.
+// Leaving out row k changes the slope by x_k e_k / (x.x (1 - h_k)), with e the residual and h the leverage.
 double row_variance(RowBlock& block, const PlannedRegression& regression) {
   const double* x = block.residuals(regression.stage, regression.cause_slot);
   const double* y = block.residuals(regression.stage, regression.effect_slot);
   const double* one_minus_leverage = block.one_minus_leverage(regression.stage);
   const double weight = 1 / regression.cause_squares, slope = regression.slope;
   const Index rows = block.rows();
-  double sum = 0, decisive_squares = 0;
-#pragma omp simd reduction(+ : sum, decisive_squares)
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
   for (Index row = 0; row < rows; ++row) {
-    const double own_leverage = weight * x[row] * x[row], rest = one_minus_leverage[row] - own_leverage;
+    const double rest = one_minus_leverage[row] - weight * x[row] * x[row];
     const double change = x[row] * (y[row] - slope * x[row]) / rest;
-    sum += rest > exact_fit_tolerance ? change * change : 0;
-    decisive_squares += rest > exact_fit_tolerance ? 0 : own_leverage;
+    sum += rest > 0 ? change * change : 0;
   }
-  return decisive_squares > exact_fit_tolerance ? unbounded_variance : sum * weight * weight;
+  return sum * weight * weight;
 }
 
 // Without cluster g the slope is (x.y - x_g.y~_g) / (x.x - x_g.x~_g); see RowBlock::update_held_out.
@@ -52,70 +53,100 @@ double cluster_variance(RowBlock& block, const PlannedRegression& regression) {
     const Index first = starts[cluster], last = starts[cluster + 1];
     const double lost_squares = range_product(x, held_x, first, last);
     const double squares_without = regression.cause_squares - lost_squares;
-    if (!(squares_without > exact_fit_tolerance * regression.cause_squares)) return unbounded_variance;
     const double change = (range_product(x, held_y, first, last) - regression.slope * lost_squares) / squares_without;
     sum += change * change;
   }
   return sum;
 }
 
-// The controls, then the cause and the effects.
-std::vector<int> regression_slots(std::span<const VariableSet> sets, int cause, const std::vector<int>& effects,
-                                  ControlOrder order) {
+// In the order in which they are regressed out.
+std::vector<int> ordered_controls(std::span<const VariableSet> sets, ControlOrder order) {
   SetRange range = range_of(sets);
   if (order == ControlOrder::ascending) range.lower = {};
-  std::vector<int> slots = members_of(range.lower);
-  for (const int v : members_of(range.undecided())) slots.push_back(v);
-  slots.push_back(cause);
-  slots.insert(slots.end(), effects.begin(), effects.end());
-  return slots;
+  std::vector<int> controls = members_of(range.lower);
+  for (const int v : members_of(range.undecided())) controls.push_back(v);
+  return controls;
 }
 
 // Plans the regressions as a binary tree: the sets with and without the first control, and so on. The eliminations near
 // the root are shared, so that over all the subsets of some controls a regression takes about four passes.
 class RegressionTree {
  public:
-  RegressionTree(const AdjustedSample& sample, std::span<const VariableSet> sets, int cause,
-                 const std::vector<int>& effects, ControlOrder order)
-      : sets_(sets),
-        slots_(regression_slots(sets, cause, effects, order)),
-        cause_slot_(static_cast<int>(slots_.size() - effects.size()) - 1),
-        plan(sample, slots_) {
+  // `factored` is the sample, or one of its left_out. Either gives the regressions in the same order.
+  RegressionTree(const AdjustedSample& sample, const FactoredColumns& factored, std::span<const VariableSet> sets,
+                 int cause, const std::vector<int>& effects, ControlOrder order)
+      : sample_(sample),
+        factored_(factored),
+        sets_(sets),
+        cause_(cause),
+        effects_(effects),
+        controls_(ordered_controls(sets, order)),
+        plan(factored, slots()) {
     std::vector<std::size_t> all(sets.size());
     std::iota(all.begin(), all.end(), 0);
-    branch(all, 0, 0);
+    regressions.reserve(sets.size() * effects.size());
+    branch(all, {});
   }
 
  private:
-  // The sets in `group` agree on the slots before `slot`, and `stage` has those that they hold regressed out.
-  void branch(std::span<std::size_t> group, int slot, int stage) {
-    for (; slot < cause_slot_; ++slot) {
-      const auto without =
-          std::ranges::partition(group, [&](std::size_t k) { return sets_[k].contains(slots_[slot]); });
-      const std::size_t with = group.size() - without.size();
-      if (without.empty()) {
-        plan.eliminate(slot, stage, stage);
-      } else if (with > 0) {
-        plan.eliminate(slot, stage, stage + 1);
-        branch(group.first(with), slot + 1, stage + 1);
-        group = group.subspan(with);
-      }
+  // The controls before `control` are decided, and `stage` has those that were chosen regressed out.
+  struct Place {
+    std::size_t control = 0;
+    int slot = 0, stage = 0;
+    Index rank = 0;
+  };
+
+  // The controls' columns, then the cause and the effects.
+  std::vector<int> slots() const {
+    std::vector<int> columns = sample_.columns_of(controls_);
+    columns.push_back(cause_);
+    columns.insert(columns.end(), effects_.begin(), effects_.end());
+    return columns;
+  }
+
+  Place with_control(Place place, int to) {
+    for (std::size_t left = sample_.group(controls_[place.control++]).size(); left > 0; --left) {
+      place.rank += plan.eliminate(place.slot++, std::exchange(place.stage, to), to) ? 1 : 0;
     }
-    const double squares = plan.product(stage, cause_slot_, cause_slot_);
-    const std::size_t effects = slots_.size() - cause_slot_ - 1;
+    return place;
+  }
+
+  // The sets in `group` agree on the decided controls.
+  void branch(std::span<std::size_t> group, Place place) {
+    while (place.control < controls_.size()) {
+      const int control = controls_[place.control];
+      const auto without = std::ranges::partition(group, [&](std::size_t k) { return sets_[k].contains(control); });
+      if (without.empty()) {
+        place = with_control(place, place.stage);
+        continue;
+      }
+      const std::size_t with = group.size() - without.size();
+      if (with > 0) branch(group.first(with), with_control(place, place.stage + 1));
+      group = group.subspan(with);
+      place.slot += static_cast<int>(sample_.group(control).size());
+      ++place.control;
+    }
+    const auto x = plan.stage(place.stage).col(place.slot);
+    const double squares = x.squaredNorm();
+    const bool estimable = sample_.varies(factored_, cause_, squares);
     for (const std::size_t set : group) {
-      for (std::size_t effect = 0; effect < effects; ++effect) {
-        const int effect_slot = cause_slot_ + 1 + static_cast<int>(effect);
-        if (sets_[set].contains(slots_[effect_slot])) continue;
-        const double slope = plan.product(stage, cause_slot_, effect_slot) / squares;
-        regressions.push_back({set * effects + effect, plan.size(), stage, cause_slot_, effect_slot, squares, slope});
+      for (std::size_t effect = 0; effect < effects_.size(); ++effect) {
+        if (sets_[set].contains(effects_[effect])) continue;
+        const int effect_slot = place.slot + 1 + static_cast<int>(effect);
+        const auto y = plan.stage(place.stage).col(effect_slot);
+        const double slope = estimable ? x.dot(y) / squares : 0;
+        regressions.push_back({set * effects_.size() + effect, plan.size(), place.stage, place.slot, effect_slot,
+                               place.rank, estimable, squares, slope, (y - slope * x).squaredNorm()});
       }
     }
   }
 
+  const AdjustedSample& sample_;
+  const FactoredColumns& factored_;
   std::span<const VariableSet> sets_;
-  std::vector<int> slots_;
-  int cause_slot_;
+  int cause_;
+  const std::vector<int>& effects_;
+  std::vector<int> controls_;
 
  public:
   Eliminations plan;
@@ -124,27 +155,47 @@ class RegressionTree {
 
 }  // namespace
 
-std::vector<Slope> robust_slopes(const AdjustedSample& sample, std::span<const VariableSet> sets, int cause,
-                                 const std::vector<int>& effects, Monitor& monitor, ControlOrder order) {
+std::vector<RobustSlope> robust_slopes(const AdjustedSample& sample, std::span<const VariableSet> sets, int cause,
+                                       const std::vector<int>& effects, Monitor& monitor, ControlOrder order) {
   if (sets.empty()) return {};
-  RegressionTree tree(sample, sets, cause, effects, order);
-  for (RowBlock block(tree.plan, monitor); block.load_next();) {
+  const auto pair_of = [&](const PlannedRegression& regression) {
+    return Pair{cause, effects[regression.entry % effects.size()]};
+  };
+  RegressionTree tree(sample, sample, sets, cause, effects, order);
+  for (RowBlock block(tree.plan, sample, monitor); block.load_next();) {
     for (PlannedRegression& regression : tree.regressions) {
       block.advance_to(regression.eliminations);
       regression.variance += sample.clustered() ? cluster_variance(block, regression)
                                                 : run_vectorised([&] { return row_variance(block, regression); });
     }
   }
-  std::vector<Slope> slopes(sets.size() * effects.size());
+  for (const FactoredColumns& rest : sample.left_out) {
+    monitor.check();
+    const RegressionTree refits(sample, rest, sets, cause, effects, order);
+    for (std::size_t k = 0; k < refits.regressions.size(); ++k) {
+      PlannedRegression& whole = tree.regressions[k];
+      const PlannedRegression& refit = refits.regressions[k];
+      const double change = refit.slope * (rest.unit(pair_of(whole)) / sample.unit(pair_of(whole))) - whole.slope;
+      whole.variance += refit.estimable ? change * change : unbounded_variance;
+    }
+  }
+  std::vector<RobustSlope> slopes(sets.size() * effects.size());
   for (const PlannedRegression& regression : tree.regressions) {
-    const double unit = sample.unit({cause, effects[regression.entry % effects.size()]});
-    slopes[regression.entry] = {regression.slope * unit, std::sqrt(regression.variance) * unit,
-                                sample.degrees_of_freedom(sets[regression.entry / effects.size()].size())};
+    RobustSlope& slope = slopes[regression.entry];
+    if (!regression.estimable || sample.residual_df(regression.rank) < 1) {
+      slope = {{0, unbounded_variance, 1}, unbounded_variance};
+      continue;
+    }
+    const double unit = sample.unit(pair_of(regression));
+    slope = {
+        {regression.slope * unit, std::sqrt(regression.variance) * unit, sample.degrees_of_freedom(regression.rank)},
+        std::sqrt(regression.residual_squares / regression.cause_squares) * unit,
+        sample.residual_df(regression.rank)};
   }
   return slopes;
 }
 
-Slope robust_slope(const AdjustedSample& sample, const std::vector<int>& controls, Pair pair, Monitor& monitor) {
+RobustSlope robust_slope(const AdjustedSample& sample, const std::vector<int>& controls, Pair pair, Monitor& monitor) {
   VariableSet set;
   for (const int v : controls) set.insert(v);
   return robust_slopes(sample, {&set, 1}, pair.cause, {pair.effect}, monitor).front();

@@ -25,17 +25,19 @@ class TIntervals {
  public:
   explicit TIntervals(double alpha) : alpha_(alpha) {}
 
-  double critical_value(std::ptrdiff_t degrees_of_freedom) {
+  double critical_value(double degrees_of_freedom) {
     const auto [entry, added] = critical_values_.try_emplace(degrees_of_freedom);
-    if (added) entry->second = student_critical(alpha_ / 2, static_cast<double>(degrees_of_freedom));
+    if (added) entry->second = student_critical(alpha_ / 2, degrees_of_freedom);
     return entry->second;
   }
 
-  double half_width(const Slope& slope) { return critical_value(slope.degrees_of_freedom) * slope.standard_error; }
+  double half_width(const Slope& slope) {
+    return critical_value(static_cast<double>(slope.degrees_of_freedom)) * slope.standard_error;
+  }
 
  private:
   double alpha_;
-  std::map<std::ptrdiff_t, double> critical_values_;
+  std::map<double, double> critical_values_;
 };
 
 }  // namespace causalci::detail

@@ -172,7 +172,8 @@ void check_follows_knowledge(const Model& model, const AlmostDagFit& fit) {
 
 void diagnose_intervals(const Model& model, double critical, AlmostDagIntervals& result) {
   add_diagnostics(result, result.fit.diagnostics);
-  add_diagnostic(result, too_few_rows(model.sample.moments, model.problem.size() - 1));
+  add_diagnostic(result,
+                 too_few_rows(model.sample.moments.rows, model.problem.size() + model.sample.moments.covariates));
   const bool surveyed = !model.survey.spreads.empty();
   if (!surveyed) {
     add_diagnostic(

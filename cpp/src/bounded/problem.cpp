@@ -86,11 +86,16 @@ std::vector<double> kurtosis_along(MatrixView data, const Moments& moments, cons
       }
     }
   };
+  VectorXd adjusted(size);
   for (Index first = 0; first < data.rows; first += height) {
     if (first % (16 * height) == 0) monitor.check();
     if (first + height > data.rows) std::ranges::fill(block, 0.0);
     const Index count = std::min(height, data.rows - first);
-    for (Index place = 0; place < size; ++place) {
+    for (Index row = 0; moments.design && row < count; ++row) {
+      moments.adjusted_row(data, options.adjust_for, first + row, adjusted.data());
+      for (Index place = 0; place < size; ++place) block[place * height + row] = adjusted[order[place]];
+    }
+    for (Index place = 0; !moments.design && place < size; ++place) {
       const int col = order[place];
       double* strip = &block[place * height];
       const double mean = moments.mean[col];

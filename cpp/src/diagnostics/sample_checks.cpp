@@ -26,6 +26,19 @@ bool looks_standardised(const Moments& moments, const std::vector<int>& columns)
          std::ranges::all_of(columns, spans_unit);
 }
 
+// The checks ask only whether rows are alike, which a category's codes show as its indicators would.
+Matrix covariates_and_codes(MatrixView data, const CommonOptions& options) {
+  if (options.categories.empty()) return {};
+  const Index numbers = options.adjust_for.cols;
+  Matrix joined(data.rows, numbers + std::ssize(options.categories));
+  for (Index row = 0; row < joined.rows; ++row) {
+    for (Index col = 0; col < joined.cols; ++col) {
+      joined(row, col) = col < numbers ? options.adjust_for(row, col) : options.categories[col - numbers].codes[row];
+    }
+  }
+  return joined;
+}
+
 Diagnostic object_to_repeats(double copies) {
   return {"repeated_rows",
           text("many rows are exact repeats (a row appears about ", std::round(10 * copies) / 10,
@@ -79,10 +92,12 @@ std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions&
       found.push_back(std::move(*discrete));
   }
   if (!checks.independent_rows) return found;
-  if (const std::optional<double> copies = mean_copies_of_repeated_rows(data, options.adjust_for)) {
+  const Matrix with_codes = covariates_and_codes(data, options);
+  const MatrixView covariates = options.categories.empty() ? options.adjust_for : with_codes;
+  if (const std::optional<double> copies = mean_copies_of_repeated_rows(data, covariates)) {
     found.push_back(object_to_repeats(*copies));
   }
-  if (const std::vector<int> serial = serially_correlated_columns(data, options.adjust_for); !serial.empty()) {
+  if (const std::vector<int> serial = serially_correlated_columns(data, covariates); !serial.empty()) {
     found.push_back(object_to_serial_correlation(serial, options));
   }
   return found;
@@ -99,13 +114,13 @@ std::optional<Diagnostic> standardised_columns(const Moments& moments, const std
                     columns};
 }
 
-std::optional<Diagnostic> too_few_rows(const Moments& moments, Index regressors) {
-  const Index coefficients = regressors + moments.covariates + 1, enough = 20 + 5 * coefficients;
-  if (moments.rows >= enough) return {};
+std::optional<Diagnostic> too_few_rows(Index rows, Index coefficients) {
+  const Index enough = 20 + 5 * coefficients;
+  if (rows >= enough) return {};
   return Diagnostic{
       .code = "few_rows",
       .message =
-          text("with ", moments.rows, " rows for up to ", coefficients,
+          text("with ", rows, " rows for up to ", coefficients,
                " coefficients in a regression, this large-sample interval is likely too narrow; it needs ", enough,
                " rows or more. Method 'all-orders' corrects for few rows, and 'pivot' holds at any sample size if the "
                "errors are Gaussian with equal variances"),

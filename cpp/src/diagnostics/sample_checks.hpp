@@ -33,6 +33,6 @@ std::optional<Diagnostic> standardised_columns(const Moments& moments, const std
                                                const CommonOptions& options);
 
 // Large-sample variances are too small by about the share of the rows that the coefficients use up.
-std::optional<Diagnostic> too_few_rows(const Moments& moments, std::ptrdiff_t regressors);
+std::optional<Diagnostic> too_few_rows(std::ptrdiff_t rows, std::ptrdiff_t coefficients);
 
 }  // namespace causalci::detail

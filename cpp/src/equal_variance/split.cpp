@@ -23,6 +23,7 @@ Matrix gather_rows(MatrixView view, std::span<const Index> rows, Monitor& monito
 }
 
 // The intercept and the covariates are fitted within the part, so that they count as parameters of its model.
+// The estimating part predicts a level that it lacks by its overall mean: any prediction keeps the test valid.
 Moments moments_of_part(MatrixView data, std::span<const Index> rows, const char* role, const CommonOptions& options,
                         Monitor& monitor) {
   const Matrix covariates = gather_rows(options.adjust_for, rows, monitor);
@@ -30,6 +31,7 @@ Moments moments_of_part(MatrixView data, std::span<const Index> rows, const char
   own.names = options.names;
   own.adjust_for = covariates;
   try {
+    if (!options.categories.empty()) return moments_within_levels(data, options, rows, monitor);
     return compute_moments(gather_rows(data, rows, monitor), own, monitor);
   } catch (const DataError& error) {
     throw DataError(text("among the ", rows.size(), " rows that ", role, " for method 'split', ", error.what(),

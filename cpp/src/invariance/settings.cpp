@@ -122,6 +122,11 @@ const Traits& traits_of(Statistic test) {
 
 void check_options(MatrixView data, int target, const InvarianceOptions& options) {
   check_shape(data, options, 1);
+  if (!options.categories.empty()) {
+    throw OptionError("categories",
+                      "the invariance tests compare each level's coefficient, so they take a category as indicator "
+                      "columns in `adjust_for`");
+  }
   check_column(target, data.cols, "target");
   check_alpha(options.alpha);
   if (data.rows < 4) throw DataError(text("too few rows: at least 4 are needed, but the data have ", data.rows));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "numeric/dense.hpp"
@@ -18,6 +19,40 @@ inline void absorb(MatrixXd& factor, const MatrixXd& rows, Monitor& monitor) {
     MatrixXd block = rows.middleRows(first, std::min(slice, rows.rows() - first));
     absorb_rows(factor.data(), block.data(), block.rows(), block.cols());
   }
+}
+
+// A block of this many rows stays in the first-level cache.
+inline constexpr Index streamed_rows = 128;
+
+// The upper triangular factor of a matrix that is never held whole. load(first, height, block) writes those rows, by
+// columns. Each task takes a fixed number of blocks, so that the result does not depend on the threads.
+template <class Load>
+MatrixXd streamed_factor(Index rows, Index width, Monitor& monitor, const Load& load) {
+  constexpr Index chunk_rows = 256 * streamed_rows;
+  std::vector<MatrixXd> factors((rows + chunk_rows - 1) / chunk_rows);
+  parallel_for(std::ssize(factors), monitor, [&](Index chunk, int) {
+    MatrixXd factor = MatrixXd::Zero(width, width);
+    VectorXd block(streamed_rows * width);
+    for (Index first = chunk * chunk_rows; first < std::min(rows, (chunk + 1) * chunk_rows); first += streamed_rows) {
+      monitor.check();
+      const Index height = std::min(streamed_rows, rows - first);
+      load(first, height, block.data());
+      absorb_rows(factor.data(), block.data(), height, width);
+    }
+    factors[chunk] = std::move(factor);
+  });
+  for (std::size_t chunk = 1; chunk < factors.size(); ++chunk) {
+    monitor.check();
+    absorb_rows(factors[0].data(), factors[chunk].data(), width, width);
+  }
+  return std::move(factors[0]);
+}
+
+// 0, 1, ..., count - 1.
+inline std::vector<int> first_columns(Index count) {
+  std::vector<int> columns(count);
+  std::iota(columns.begin(), columns.end(), 0);
+  return columns;
 }
 
 inline MatrixXd select_columns(const MatrixXd& matrix, const std::vector<int>& columns) {

@@ -9,6 +9,10 @@ std::string column_name(const CommonOptions& options, std::ptrdiff_t column) {
   return column < std::ssize(options.names) ? options.names[column] : std::to_string(column);
 }
 
+std::string category_name(const CommonOptions& options, std::size_t category) {
+  return options.categories[category].name.empty() ? std::to_string(category) : options.categories[category].name;
+}
+
 std::string column_names(const CommonOptions& options, const std::vector<int>& columns) {
   const std::size_t shown = std::min<std::size_t>(columns.size(), 10);
   std::string list;
@@ -35,6 +39,12 @@ void check_shape(MatrixView data, const CommonOptions& options, int least_column
   if (options.adjust_for.cols > 0 && options.adjust_for.rows != data.rows) {
     throw DataError("adjust_for",
                     text("`adjust_for` has ", options.adjust_for.rows, " rows, but the data have ", data.rows));
+  }
+  for (std::size_t k = 0; k < options.categories.size(); ++k) {
+    if (const std::ptrdiff_t codes = std::ssize(options.categories[k].codes); codes != data.rows) {
+      throw DataError("categories", text("category ", category_name(options, k), " has ", codes,
+                                         " codes, but the data have ", data.rows, " rows; give one for each row"));
+    }
   }
   const std::ptrdiff_t names = std::ssize(options.names);
   if (names != 0 && names != data.cols && names != data.cols + options.adjust_for.cols) {

@@ -21,6 +21,7 @@ std::string text(const Parts&... parts) {
 
 // A column as messages show it: its name from the options, or its index.
 std::string column_name(const CommonOptions& options, std::ptrdiff_t column);
+std::string category_name(const CommonOptions& options, std::size_t category);
 // "a, b and c", cut short after ten.
 std::string column_names(const CommonOptions& options, const std::vector<int>& columns);
 

@@ -1,9 +1,9 @@
 #include "sample/clusters.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 #include "runtime/checks.hpp"
+#include "sample/levels.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -13,19 +13,27 @@ constexpr Index enough_clusters = 40;
 
 }  // namespace
 
-Clusters::Clusters(const std::vector<int>& codes, Index row_count) {
-  if (codes.empty()) return;
+std::vector<Index> first_rows(Index count) {
+  std::vector<Index> rows(count);
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+Clusters::Clusters(std::span<const int> codes, Index row_count) {
+  if (!codes.empty()) *this = Clusters(codes, row_count, first_rows(row_count));
+}
+
+Clusters::Clusters(std::span<const int> codes, Index row_count, std::vector<Index> used_rows)
+    : rows(std::move(used_rows)) {
   if (std::ssize(codes) != row_count) {
     throw OptionError(
         "cluster", text("there are ", codes.size(), " cluster codes for ", row_count, " rows; give one for each row"));
   }
-  rows.resize(codes.size());
-  std::iota(rows.begin(), rows.end(), 0);
-  std::ranges::sort(rows, {}, [&](Index row) { return std::pair(codes[row], row); });
-  for (Index position = 0; position < row_count; ++position) {
+  Levels(codes).sort(rows);
+  for (Index position = 0; position < std::ssize(rows); ++position) {
     if (position == 0 || codes[rows[position]] != codes[rows[position - 1]]) starts.push_back(position);
   }
-  starts.push_back(row_count);
+  starts.push_back(std::ssize(rows));
   if (count() < 2) {
     throw DataError("cluster",
                     "all the rows are in one cluster, so nothing measures the sampling error; choose a cluster "

@@ -37,14 +37,11 @@ std::vector<Index> counts_of_keys(std::vector<std::uint64_t> keys) {
   return counts;
 }
 
-}  // namespace
-
 // Merging values into buckets can only lower their number and add ties. So if the buckets are not few-valued, neither
 // are the values; and if no bucket holds two values, the buckets are the values. Only the other columns need a sort.
-bool is_few_valued(const Design& design, int variable) {
-  const MatrixView data = design.data();
-  const Index rows = design.rows();
-  const auto key_at = [&](Index position) { return value_key(data(design.source_row(position), variable)); };
+template <class ValueAt>
+bool values_are_few(Index rows, const ValueAt& value_at) {
+  const auto key_at = [&](Index position) { return value_key(value_at(position)); };
 
   std::array<Index, 1 << bucket_bits> counts{};
   std::array<std::uint64_t, 1 << bucket_bits> last_keys{};
@@ -62,6 +59,17 @@ bool is_few_valued(const Design& design, int variable) {
   std::vector<std::uint64_t> keys(rows);
   for (Index position = 0; position < rows; ++position) keys[position] = key_at(position);
   return counts_are_few_valued(counts_of_keys(std::move(keys)), rows);
+}
+
+}  // namespace
+
+bool is_few_valued(const Design& design, int variable) {
+  return values_are_few(design.rows(),
+                        [&](Index position) { return design.data()(design.source_row(position), variable); });
+}
+
+bool is_few_valued(MatrixView data, int variable) {
+  return values_are_few(data.rows, [&](Index row) { return data(row, variable); });
 }
 
 }  // namespace causalci::detail

@@ -3,23 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "numeric/factors.hpp"
 #include "runtime/checks.hpp"
+#include "sample/column_checks.hpp"
+#include "sample/design_factor.hpp"
 
 namespace causalci::detail {
 namespace {
-
-// A block stays in the first-level cache; a chunk is one task. Fixed sizes make the result independent of threads.
-constexpr Index block_rows = 128;
-constexpr Index chunk_rows = 256 * block_rows;
-
-// Columns count as dependent when a unit combination of them, each divided by its root mean square about zero, is
-// smaller than this. Rounding to double, or to 15 digits, leaves less; any real signal leaves more.
-constexpr double dependence_tolerance = 1e-13;
-
-// The widest ratio between two columns' spreads for which every variance, and its square, stays in range.
-constexpr double widest_scale_ratio = 1e60;
 
 // The covariates and then the variables, as one matrix.
 struct JoinedColumns {
@@ -48,9 +40,9 @@ std::vector<ColumnRange> column_ranges(const JoinedColumns& columns, Monitor& mo
   const Index rows = columns.variables.rows;
   const double weight = 1 / static_cast<double>(rows);
   std::vector<ColumnRange> ranges(columns.size());
-  for (Index first = 0; first < rows; first += block_rows) {
-    if (first % (16 * block_rows) == 0) monitor.check();
-    const Index height = std::min(block_rows, rows - first);
+  for (Index first = 0; first < rows; first += streamed_rows) {
+    if (first % (16 * streamed_rows) == 0) monitor.check();
+    const Index height = std::min(streamed_rows, rows - first);
     for (Index col = 0; col < columns.size(); ++col) {
       const double* values = columns.start(col, first);
       const Index stride = columns.stride(col);
@@ -68,80 +60,20 @@ std::vector<ColumnRange> column_ranges(const JoinedColumns& columns, Monitor& mo
   return ranges;
 }
 
-void check_column_values(const JoinedColumns& columns, Index col, ColumnRange range, const CommonOptions& options) {
-  const auto name = [&] { return column_name(options, columns.name_index(col)); };
-  if (!std::isfinite(range.mean)) {
-    Index count = 0, first = 0;
-    for (Index row = columns.variables.rows - 1; row >= 0; --row) {
-      if (std::isfinite(*columns.start(col, row))) continue;
-      ++count;
-      first = row;
-    }
-    if (count > 0) {
-      throw DataError(text("column ", name(), " has ", count, " NaN or infinite value(s), the first in row ", first,
-                           " (counting from 0); remove those rows or the column"));
-    }
-  }
-  if (range.low == range.high) {
-    throw DataError(text("column ", name(), " is constant (always ", range.low, "); leave it out"));
-  }
-  if (const double spread = range.high - range.low; !(spread > 1e-290 && spread < 1e290)) {
-    throw DataError(text("column ", name(), " has a spread outside 1e-290 to 1e290; multiply the data by one factor"));
-  }
-}
-
 // The triangular factor of [1, (columns - shift) * scale]. The column of ones centres the others exactly.
 MatrixXd factorise(const JoinedColumns& columns, const VectorXd& shift, const VectorXd& scale, Monitor& monitor) {
-  const Index rows = columns.variables.rows;
-  const Index width = columns.size() + 1;
-  std::vector<MatrixXd> factors((rows + chunk_rows - 1) / chunk_rows);
-  parallel_for(std::ssize(factors), monitor, [&](Index chunk, int) {
-    MatrixXd factor = MatrixXd::Zero(width, width);
-    VectorXd block(block_rows * width);
-    for (Index first = chunk * chunk_rows; first < std::min(rows, (chunk + 1) * chunk_rows); first += block_rows) {
-      monitor.check();
-      const Index height = std::min(block_rows, rows - first);
-      std::fill_n(block.data(), height, 1.0);
-      for (Index col = 0; col < columns.size(); ++col) {
-        const double* values = columns.start(col, first);
-        const Index stride = columns.stride(col);
-        const double offset = shift[col], multiplier = scale[col];
-        double* out = block.data() + (col + 1) * height;
-        for (Index row = 0; row < height; ++row) out[row] = (values[row * stride] - offset) * multiplier;
-      }
-      absorb_rows(factor.data(), block.data(), height, width);
-    }
-    factors[chunk] = std::move(factor);
-  });
-  for (std::size_t chunk = 1; chunk < factors.size(); ++chunk) {
-    monitor.check();
-    absorb_rows(factors[0].data(), factors[chunk].data(), width, width);
-  }
-  return factors[0];
-}
-
-// `factor` belongs to the centred columns, each divided by its root mean square about zero.
-void check_independent(const MatrixXd& factor, const JoinedColumns& columns, const CommonOptions& options) {
-  for (Index col = 0; col < factor.cols(); ++col) {
-    const VectorXd coefficients = back_substitute(factor, factor.col(col).head(col));
-    const double length = std::sqrt(1 + coefficients.squaredNorm());
-    if (factor(col, col) > dependence_tolerance * length) continue;
-    if (factor.col(col).norm() <= 10 * dependence_tolerance) {
-      throw DataError(text("column ", column_name(options, columns.name_index(col)),
-                           " is constant up to rounding error; leave it out"));
-    }
-    // A column takes part if its share of the combination stands clear of the rounding in the coefficients.
-    const VectorXd shares = coefficients.cwiseAbs().cwiseProduct(factor.diagonal().head(col));
-    const double noise = std::min(10 * dependence_tolerance * length, shares.maxCoeff());
-    std::vector<int> involved{columns.name_index(col)};
-    for (Index other = 0; other < col; ++other) {
-      if (shares[other] >= noise) involved.push_back(columns.name_index(other));
-    }
-    std::ranges::sort(involved);
-    throw DataError(text("columns ", column_names(options, involved),
-                         " are linearly dependent: one is a combination of the others and a constant, to within "
-                         "rounding error; leave one of them out"));
-  }
+  return streamed_factor(columns.variables.rows, columns.size() + 1, monitor,
+                         [&](Index first, Index height, double* block) {
+                           std::fill_n(block, height, 1.0);
+                           for (Index col = 0; col < columns.size(); ++col) {
+                             const double* values = columns.start(col, first);
+                             const Index stride = columns.stride(col);
+                             const double offset = shift[col], multiplier = scale[col];
+                             double* out = block + (col + 1) * height;
+                             for (Index row = 0; row < height; ++row)
+                               out[row] = (values[row * stride] - offset) * multiplier;
+                           }
+                         });
 }
 
 }  // namespace
@@ -149,6 +81,14 @@ void check_independent(const MatrixXd& factor, const JoinedColumns& columns, con
 void Moments::adjusted_row(MatrixView data, MatrixView adjust_for, Index row, double* out) const {
   const double per_unit = 1 / unit;
   const Index size = variables();
+  if (design) {
+    for (Index col = 0; col < size; ++col) out[col] = design->centred_value(design->own_column(col), row) * per_unit;
+    for (Index k = 0; k < slopes.rows(); ++k) {
+      const double covariate = design->centred_value(covariate_columns[k], row);
+      for (Index col = 0; col < size; ++col) out[col] -= slopes(k, col) * covariate * per_unit;
+    }
+    return;
+  }
   const double* means = mean.data();
   for (Index col = 0; col < size; ++col) out[col] = (data(row, col) - means[col]) * per_unit;
   for (Index k = 0; k < covariates; ++k) {
@@ -158,25 +98,23 @@ void Moments::adjusted_row(MatrixView data, MatrixView adjust_for, Index row, do
 }
 
 Moments compute_moments(MatrixView data, const CommonOptions& options, Monitor& monitor) {
+  if (!options.categories.empty()) return moments_within_levels(data, options, first_rows(data.rows), monitor);
   const JoinedColumns columns{options.adjust_for, data};
   const Index width = columns.size(), covariates = options.adjust_for.cols;
-  if (data.rows <= width) {
-    throw DataError(text("too few rows: ", width, " columns need at least ", width + 1, " rows, but the data have ",
-                         data.rows, "; add rows or use fewer columns"));
-  }
+  check_enough_rows(data.rows, width);
   const std::vector<ColumnRange> ranges = column_ranges(columns, monitor);
   VectorXd shift(width), scale(width);
+  std::vector<int> names(width);
   for (Index col = 0; col < width; ++col) {
-    check_column_values(columns, col, ranges[col], options);
+    names[col] = columns.name_index(col);
+    if (!std::isfinite(ranges[col].mean)) {
+      check_finite({columns.start(col, 0), data.rows, 1, columns.stride(col), 0}, names[col], options);
+    }
+    check_spread({ranges[col].low, ranges[col].high}, names[col], options);
     shift[col] = std::clamp(ranges[col].mean, ranges[col].low, ranges[col].high);
     scale[col] = std::ldexp(1.0, -std::ilogb(ranges[col].high - ranges[col].low));
   }
-  Index widest = 0, narrowest = 0;
-  if (scale.maxCoeff(&narrowest) > widest_scale_ratio * scale.minCoeff(&widest)) {
-    throw DataError(text("column ", column_name(options, columns.name_index(widest)), " spreads over ",
-                         widest_scale_ratio, " times as far as column ",
-                         column_name(options, columns.name_index(narrowest)), "; bring them to closer units"));
-  }
+  check_comparable_spreads(scale.cwiseInverse(), names, options);
 
   const MatrixXd full = factorise(columns, shift, scale, monitor) / std::sqrt(static_cast<double>(data.rows));
   const MatrixXd centred = full.bottomRightCorner(width, width);
@@ -186,7 +124,7 @@ Moments compute_moments(MatrixView data, const CommonOptions& options, Monitor& 
     mean[col] = shift[col] + full(0, col + 1) / scale[col];
     relative.col(col) /= std::hypot(centred.col(col).norm(), mean[col] * scale[col]);
   }
-  check_independent(relative, columns, options);
+  check_independent(relative, names, options);
 
   Moments moments;
   moments.rows = data.rows;
@@ -208,6 +146,37 @@ Moments compute_moments(MatrixView data, const CommonOptions& options, Monitor& 
     const VectorXd slopes = back_substitute(centred, centred.col(covariates + col).head(covariates));
     moments.slopes.col(col) = slopes.cwiseProduct(scale.head(covariates) / scale[covariates + col]);
   }
+  return moments;
+}
+
+Moments moments_within_levels(MatrixView data, const CommonOptions& options, std::span<const Index> rows,
+                              Monitor& monitor) {
+  const auto design =
+      std::make_shared<const Design>(data, options, DesignOptions{.rows = rows, .keep_singletons = true});
+  const DesignFactor found = checked_factor(*design, monitor);
+  const Index covariates = std::ssize(found.covariates);
+  MatrixXd triangle = found.triangle / std::sqrt(static_cast<double>(design->rows()));
+  for (Index col = 0; col < triangle.cols(); ++col) triangle.col(col) /= design->scale(found.design_column(col));
+
+  Moments moments;
+  moments.rows = design->rows();
+  moments.covariates = design->intercepts() - 1 + covariates;
+  moments.design = design;
+  moments.covariate_columns = found.covariates;
+  moments.factor = triangle.bottomRightCorner(data.cols, data.cols);
+  moments.unit = std::exp2(std::round(moments.factor.diagonal().array().log().mean() / std::numbers::ln2));
+  moments.factor /= moments.unit;
+  moments.slopes.resize(covariates, data.cols);
+  for (VectorXd* vector : {&moments.mean, &moments.deviation, &moments.low, &moments.high}) vector->resize(data.cols);
+  for (Index col = 0; col < data.cols; ++col) {
+    const ColumnSummary& summary = design->summary(design->own_column(col));
+    moments.mean[col] = summary.mean;
+    moments.deviation[col] = summary.deviation;
+    moments.low[col] = summary.range.low;
+    moments.high[col] = summary.range.high;
+    moments.slopes.col(col) = back_substitute(triangle, triangle.col(covariates + col).head(covariates));
+  }
+  check_comparable_spreads(moments.high - moments.low, first_columns(data.cols), options);
   return moments;
 }
 

@@ -122,7 +122,7 @@ Moments Observations::moments(const CommonOptions& options, Monitor& monitor) co
 }
 
 MatrixView covariates_without_rows(const Covariance& covariance, const CommonOptions& options) {
-  if (options.adjust_for.cols != 0) {
+  if (options.adjust_for.cols != 0 || !options.categories.empty()) {
     throw OptionError("adjust_for",
                       "a covariance matrix holds its own covariates, as its last columns, and takes no rows");
   }

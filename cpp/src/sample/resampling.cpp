@@ -7,6 +7,7 @@
 #include "runtime/checks.hpp"
 #include "runtime/findings.hpp"
 #include "runtime/memory.hpp"
+#include "sample/levels.hpp"
 
 namespace causalci::detail {
 namespace {
@@ -23,6 +24,17 @@ struct ResamplingWorker {
   Resampler::Draw draw;
   Index redrawn = 0;
 };
+
+// At most: those of every category but the largest, which is absorbed.
+Index indicator_count(const CommonOptions& options) {
+  Index all = 0, largest = 0;
+  for (const Category& category : options.categories) {
+    const Index levels = Levels(category.codes).size();
+    all += levels;
+    largest = std::max(largest, levels);
+  }
+  return all - largest;
+}
 
 void record_effects(const FittedGraph& graph, const ResamplingOptions& resampling, double* out) {
   const bool total = resampling.kind == EffectKind::total;
@@ -44,7 +56,7 @@ ResamplingPlan plan_resampling(MatrixView data, const CommonOptions& options, co
 
   const std::size_t effects = plan.resampling.pairs.size();
   const double column = 8 * static_cast<double>(data.rows);
-  const auto width = static_cast<double>(1 + options.adjust_for.cols + data.cols);
+  const auto width = static_cast<double>(1 + options.adjust_for.cols + indicator_count(options) + data.cols);
   const double replicates = 8.0 * resampling.resamples * static_cast<double>(effects);
   // A thread holds the counts; for rows, also their list, their weights and the two thirds that were drawn.
   const double shared = column * width;

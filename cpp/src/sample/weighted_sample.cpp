@@ -5,6 +5,8 @@
 #include <iterator>
 #include <utility>
 
+#include "sample/design.hpp"
+
 namespace causalci::detail {
 namespace {
 
@@ -48,6 +50,16 @@ void append_whitened(std::vector<PaddedColumn>& basis, MatrixView data, MatrixVi
     combine_columns(columns[col], inverse, std::span(columns).first(col), coefficients.data(), instruction_set());
   }
   std::ranges::move(columns, std::back_inserter(basis));
+}
+
+Matrix covariates_within_levels(const Moments& moments) {
+  Matrix covariates(moments.rows, std::ssize(moments.covariate_columns));
+  for (Index col = 0; col < covariates.cols; ++col) {
+    for (Index row = 0; row < covariates.rows; ++row) {
+      covariates(row, col) = moments.design->centred_value(moments.covariate_columns[col], row);
+    }
+  }
+  return covariates;
 }
 
 void count_draws(RandomStream& random, Index draws, Index rows, double* counts) {
@@ -97,9 +109,9 @@ Resampler::Resampler(MatrixView data, const CommonOptions& options, const Moment
                      Clusters clusters)
     : moments_(moments), clusters_(std::move(clusters)) {
   basis_.push_back(column_of_ones(data.rows));
-  if (moments.covariates > 0) {
-    append_whitened(basis_, options.adjust_for, {}, compute_moments(options.adjust_for, {}, monitor), monitor);
-  }
+  const Matrix within_levels = covariates_within_levels(moments);
+  const MatrixView covariates = moments.design ? within_levels : options.adjust_for;
+  if (covariates.cols > 0) append_whitened(basis_, covariates, {}, compute_moments(covariates, {}, monitor), monitor);
   append_whitened(basis_, data, options.adjust_for, moments, monitor);
 }
 
@@ -122,19 +134,42 @@ Index Resampler::draw_counts(RandomStream& random, Draw& draw, Monitor& monitor)
   return total;
 }
 
+// Subtracting a level's mean m takes (its count) m m' from the Gram matrix.
+Index Resampler::absorb_levels(Draw& draw) const {
+  const DesignRows& rows = moments_.design->arrangement();
+  MatrixXd& means = draw.level_means = MatrixXd::Zero(std::ssize(basis_), std::ssize(rows.absorbed_sizes()));
+  for (Index row = 0; row < moments_.rows; ++row) {
+    if (draw.counts[row] == 0) continue;
+    double* sums = means.col(rows.level_of_row(row)).data();
+    for (Index col = 0; col < means.rows(); ++col) sums[col] += draw.counts[row] * basis_[col][row];
+  }
+  Index drawn = 0;
+  for (Index level = 0; level < means.cols(); ++level) {
+    const double count = means(0, level);
+    if (count == 0) continue;
+    ++drawn;
+    means.col(level) /= count;
+    for (Index col = 0; col < means.rows(); ++col)
+      draw.triangle.col(col) -= count * means(col, level) * means.col(level);
+  }
+  return drawn;
+}
+
 bool Resampler::draw(RandomStream& random, Draw& draw, Monitor& monitor) const {
   const Index rows = draw_counts(random, draw, monitor), width = std::ssize(basis_), variables = moments_.variables();
   // AVX-512 would lower the clock for a caller whose own work is scalar.
   MatrixXd& triangle = draw.triangle;
   triangle = weighted_products(basis_, basis_, draw.counts, std::min(instruction_set(), InstructionSet::avx2), monitor);
+  const VectorXd mean_squares = triangle.diagonal() / static_cast<double>(rows);
+  const Index levels = moments_.design ? absorb_levels(draw) : 0;
   triangle /= static_cast<double>(rows);
 
   // Cholesky's method, row by row. A covariate that adds nothing here, such as a rare indicator that was not drawn,
   // gets a row of zeros: the adjustment is still well defined.
-  draw.sample.degrees_of_freedom = rows;
+  draw.sample.degrees_of_freedom = rows - levels;
   for (Index k = 0; k < width; ++k) {
     const double left = triangle(k, k) - triangle.col(k).head(k).squaredNorm();
-    const bool independent = left > least_resampled_share * triangle(k, k), regressor = k < width - variables;
+    const bool independent = left > least_resampled_share * mean_squares[k], regressor = k < width - variables;
     if (!independent && !regressor) return false;
     if (independent && regressor) --draw.sample.degrees_of_freedom;
     const double inverse = independent ? 1 / std::sqrt(left) : 0;
@@ -154,7 +189,7 @@ bool Resampler::draw(RandomStream& random, Draw& draw, Monitor& monitor) const {
 }
 
 void Resampler::gather_rows(Draw& draw, Monitor& monitor) const {
-  const Index variables = moments_.variables(), regressors = 1 + moments_.covariates;
+  const Index variables = moments_.variables(), regressors = std::ssize(basis_) - variables;
   const Index length =
       list_drawn_rows(draw.counts, moments_.rows, draw.sample.rows, draw.listed_rows, draw.sample.weights);
   std::vector<PaddedColumn>& columns = draw.sample.columns;
@@ -164,6 +199,9 @@ void Resampler::gather_rows(Draw& draw, Monitor& monitor) const {
     monitor.check();
     PaddedColumn& target = col < regressors ? draw.regressors[col] : columns[col - regressors];
     gather_column(basis_[col], std::span(draw.listed_rows).first(length), target);
+    for (Index k = 0; moments_.design && k < length; ++k) {
+      target[k] -= draw.level_means(col, moments_.design->arrangement().level_of_row(draw.listed_rows[k]));
+    }
   }
   VectorXd slopes(regressors);
   for (Index col = 0; col < variables; ++col) {

@@ -34,7 +34,8 @@ class Resampler {
   struct Draw {
     PaddedColumn counts;  // For each row of the data.
     std::vector<double> cluster_counts;
-    MatrixXd triangle;  // The Cholesky factor of the basis under these counts.
+    MatrixXd triangle;     // The Cholesky factor of the basis under these counts.
+    MatrixXd level_means;  // With categories: (column of the basis, absorbed level), under these counts.
     std::vector<Index> listed_rows;
     std::vector<PaddedColumn> regressors;
     WeightedSample sample;
@@ -51,6 +52,8 @@ class Resampler {
  private:
   // Sets the counts, and returns their sum.
   Index draw_counts(RandomStream& random, Draw& draw, Monitor& monitor) const;
+  // Takes the levels' means out of the Gram matrix, and returns how many levels were drawn.
+  Index absorb_levels(Draw& draw) const;
 
   const Moments& moments_;
   Clusters clusters_;

@@ -9,6 +9,7 @@ from causalci.common._checks import check_alpha
 from causalci.common._errors import DataError, Error, OptionError
 from causalci.common._message import Option
 from causalci.common._types import Data, Label
+from causalci.data._category_variables import CategoryRule
 from causalci.data._keywords import AllKeywords
 from causalci.methods._base import Method
 from causalci.methods._registry import METHODS, MethodName, run_method, to_method
@@ -59,7 +60,8 @@ def compare(
     chosen, alpha, rng = _by_name(methods), check_alpha(keywords["alpha"]), keywords["rng"]
     is_random = any(method.abilities.random for method in chosen.values())
     seed = to_seed(rng) if is_random or rng is not None else None
-    with open_context(data, keywords) as context:
+    rule = CategoryRule() if any(method.abilities.categories for method in chosen.values()) else None
+    with open_context(data, keywords, rule) as context:
         pair = labelled_pair(context, cause, effect)
         outcomes = {
             name: attempt(context.part(name, context.time_limit), pair, method, alpha, seed)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Unpack, cast
 
-from causalci.analyses._shared import open_context, with_shared_keywords
+from causalci.analyses._shared import category_rule, open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import OptionError
 from causalci.common._message import Option
@@ -55,7 +55,7 @@ def effect_set(
     (True, False)
     """
     method, alpha = to_method(method), check_alpha(keywords["alpha"])
-    with open_context(data, keywords) as context:
+    with open_context(data, keywords, category_rule(method, keywords)) as context:
         return run_method(context, [(cause, effect)], method, alpha, None, keywords["rng"]).sets[0]
 
 
@@ -98,7 +98,7 @@ def effect_sets(
     (20, True)
     """
     method, alpha = to_method(method), check_alpha(keywords["alpha"])
-    with open_context(data, keywords) as context:
+    with open_context(data, keywords, category_rule(method, keywords)) as context:
         return run_method(context, pairs, method, alpha, correction, keywords["rng"])
 
 
@@ -149,5 +149,5 @@ def edge_sets(
         )
     method = to_method_for("direct effects", method, lambda able: able.resamples)
     alpha, rng = check_alpha(keywords["alpha"]), keywords["rng"]
-    with open_context(data, keywords) as context:
+    with open_context(data, keywords, category_rule(method, keywords)) as context:
         return cast(BootstrapSets, run_method(context, pairs, method, alpha, correction, rng, kind="direct"))

@@ -9,9 +9,12 @@ from causalci.analyses._docstrings import Function, documented_with
 from causalci.common._errors import DataError, OptionError
 from causalci.common._message import Message, Option
 from causalci.common._types import Data
+from causalci.data._category_variables import CategoryRule
 from causalci.data._keywords import KEYWORDS, data_keywords
+from causalci.data._knowledge import Knowledge
 from causalci.data._table import prepare
 from causalci.files._open import open_data
+from causalci.methods._base import Method
 from causalci.methods._registry import ask_another_method
 from causalci.native._context import Context
 
@@ -75,9 +78,17 @@ def with_shared_keywords(
     return decorate
 
 
-def open_context(data: Data, keywords: Mapping[str, Any]) -> Context:
+def category_rule(method: Method, keywords: Mapping[str, Any]) -> CategoryRule | None:
+    """Return which columns the method takes as categorical variables."""
+    if not method.abilities.categories:
+        return None
+    knowledge = keywords["knowledge"]
+    return CategoryRule(inferred=True, named=knowledge._labels() if isinstance(knowledge, Knowledge) else ())
+
+
+def open_context(data: Data, keywords: Mapping[str, Any], rule: CategoryRule | None = None) -> Context:
     """Read and check the data, and apply the shared keywords."""
-    table = prepare(open_data(data), **data_keywords(keywords))
+    table = prepare(open_data(data), **data_keywords(keywords), category_rule=rule)
     if len(table.labels) < 2:
         # That makes sense only beside the columns that were set aside.
         reasons = [Message("; ", note.message) for note in table.notes[:3]]

@@ -4,7 +4,7 @@ import math
 from typing import Unpack
 
 from causalci.analyses._compare import labelled_pair
-from causalci.analyses._shared import open_context, with_shared_keywords
+from causalci.analyses._shared import category_rule, open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
 from causalci.common._errors import OptionError, SearchLimitError
 from causalci.common._types import Data, Label
@@ -61,7 +61,7 @@ def what_if(
     method = to_method_for("what_if", method, lambda able: "knowledge" in able.keywords)
     alpha, rng = check_alpha(keywords["alpha"]), keywords["rng"]
     seed = to_seed(rng) if method.abilities.random or rng is not None else None
-    with open_context(data, keywords) as context:
+    with open_context(data, keywords, category_rule(method, keywords)) as context:
         return ask(context, labelled_pair(context, cause, effect), method, alpha, seed)
 
 

@@ -37,6 +37,19 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"must be a number such as 0.05, but is {text!r}") from None
 
 
+def _numbers(text: str) -> list[float]:
+    return list(map(number, text.split(",")))
+
+
+class _Joined(argparse.Action):
+    """Stores one list, whether spaces or commas separate its items."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, values: Any, option_string: object = None
+    ) -> None:
+        setattr(namespace, self.dest, [item for part in values for item in part])
+
+
 def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"must be a whole number of 0 or more, but is {text!r}")
@@ -83,6 +96,7 @@ FORMS: dict[str, dict[str, Any]] = {
     "column": {"metavar": "NAME"},
     "columns": NAMES,
     "numbers by column": {"metavar": "LIST"},
+    "numbers": {"type": _numbers, "nargs": "+", "action": _Joined, "metavar": "X"},
     "seed": {"type": _seed, "metavar": "N"},
     "bytes": {"type": _size, "metavar": "SIZE"},
     "seconds": {"type": number, "metavar": "SECONDS"},

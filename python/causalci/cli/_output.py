@@ -62,8 +62,9 @@ class Output:
                 marked = self._form == "csv" and not text.isascii()
                 write_file(self._out, text.replace("\n", os.linesep).encode("utf-8-sig" if marked else "utf-8"))
         finally:
-            unsaid = self._form == "csv" and result.dropped_rows  # The other forms have the count.
-            dropped = [f"{result.dropped_rows} row(s) with missing values were dropped"] if unsaid else []
+            incomplete = result.dropped_rows - result.uninformative_rows  # The others have warnings of their own.
+            unsaid = self._form == "csv" and incomplete  # The other forms have the count.
+            dropped = [f"{incomplete} row(s) with missing values were dropped"] if unsaid else []
             own = [item.message for item in result.diagnostics]
             for message in dict.fromkeys([*own, *(str(item.message) for item in caught), *dropped]):
                 print(f"warning: {with_flags(message)}", file=sys.stderr)

@@ -1,7 +1,6 @@
 """Columns whose values are labels: a covariate's levels, and the clusters of the rows."""
 
 from dataclasses import dataclass
-from itertools import repeat
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +11,7 @@ from causalci.common._errors import DataError
 from causalci.common._message import Message, Option
 from causalci.common._types import Label
 from causalci.data._labels import to_label
-from causalci.data._mentions import DROP_MISSING
+from causalci.data._mentions import DROP_MISSING, EXCLUDE
 from causalci.data._source import excerpt
 
 # A set-aside column may be a confounder if it has at most this many levels, and no more than one for every two rows.
@@ -30,22 +29,27 @@ class Categories:
     @classmethod
     def of(cls, column: NDArray[Any], label: Label) -> Self:
         """Number a column of any type. None, NaN, NaT and blank text are missing."""
-        cells = np.where(np.isnat(column), np.array(None), column.astype(str)) if column.dtype.kind in "mM" else column
-        values = cells.tolist()
+        import pandas as pd
+
         try:
-            levels = [value for value in dict.fromkeys(values) if not _is_missing(value)]
+            positions, distinct = pd.factorize(column, size_hint=1024)
         except TypeError:
             raise DataError(f"column {label!r} must hold labels, such as numbers, text or dates") from None
-        positions = {level: k for k, level in enumerate(levels)}
-        return cls(levels, np.fromiter(map(positions.get, values, repeat(-1)), np.intc, len(values)))
+        levels = (distinct.astype(str) if column.dtype.kind in "mM" else distinct).tolist()
+        codes = positions.astype(np.intc)
+        if column.dtype.kind in "OUS" and any(absent := list(map(_is_missing, levels))):
+            renumbered = np.append(np.where(absent, -1, np.cumsum(np.logical_not(absent)) - 1), -1)
+            return cls([level for level in levels if not _is_missing(level)], renumbered.astype(np.intc)[codes])
+        return cls(levels, codes)
 
     def among(self, kept: NDArray[np.bool_] | None) -> Self:
         """Return those of the kept rows, of which none is missing, without the levels that they lack."""
         if kept is None:
             return self
-        present, first_rows, positions = np.unique(self.codes[kept], return_index=True, return_inverse=True)
-        order = np.argsort(first_rows)
-        return type(self)([self.levels[k] for k in present[order]], np.argsort(order)[positions].astype(np.intc))
+        import pandas as pd
+
+        positions, present = pd.factorize(self.codes[kept], size_hint=len(self.levels))
+        return type(self)([self.levels[k] for k in present.tolist()], positions.astype(np.intc))
 
     def in_sorted_order(self) -> list[int]:
         """Return the levels' positions: numbers by size, and then anything else by its text."""
@@ -68,28 +72,32 @@ def _is_missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType") or bool(value != value)
 
 
-def check_levels(categories: Categories, label: Label) -> list[Diagnostic]:
-    """Refuse a covariate whose indicators would leave nothing to analyse, and point out levels that are seen once."""
+def check_levels(categories: Categories, label: Label, *, covariate: bool = True) -> None:
+    """Refuse a category whose indicators would leave nothing to analyse."""
     count, rows = len(categories.levels), len(categories.codes)
-    adjust_for = Option("adjust_for")
+    leave = Message("take it out of ", Option("adjust_for")) if covariate else Message("leave it out with ", EXCLUDE)
     if count == 1:
-        raise DataError(f"column {label!r} is constant (always {categories.name(0)!r}); take it out of ", adjust_for)
+        raise DataError(f"column {label!r} is constant (always {categories.name(0)!r}); ", leave)
     if 4 * count > 3 * rows:
         raise DataError(
             f"column {label!r} has {count} levels in {rows} rows, so an indicator for each level would fit most rows "
-            "exactly; merge its levels, make it numeric if it is a measurement, or take it out of ",
-            adjust_for,
+            "exactly; merge its levels, make it numeric if it is a measurement, or ",
+            leave,
         )
-    once = np.flatnonzero(np.bincount(categories.codes) == 1)
-    if not len(once):
-        return []
-    shown = ", ".join(excerpt(categories.name(k)) for k in once[:_LEVELS_SHOWN])
-    more = ", ..." if len(once) > _LEVELS_SHOWN else ""
+
+
+def seen_once_note(categories: Categories, label: Label, levels: list[int], *, dropped: bool) -> Diagnostic:
+    """Return the note on these levels, each of which has one row."""
+    shown = ", ".join(excerpt(categories.name(k)) for k in levels[:_LEVELS_SHOWN])
+    more = ", ..." if len(levels) > _LEVELS_SHOWN else ""
+    fate = ", so it was dropped; check their spelling, or merge rare levels"
+    if not dropped:
+        fate = "; check their spelling, merge rare levels, or remove those rows"
     message = (
-        f"column {label!r} has {len(once)} level(s) seen only once ({shown}{more}); such a row is fitted exactly by "
-        "its level, and says nothing about any effect; check their spelling, merge rare levels, or remove those rows"
+        f"column {label!r} has {len(levels)} level(s) seen only once ({shown}{more}); such a row is fitted exactly by "
+        f"its level, and says nothing about any effect{fate}"
     )
-    return [data_note("levels_seen_once", message, label)]
+    return data_note("levels_seen_once", message, label)
 
 
 def has_few_levels(levels: int, rows: int) -> bool:

@@ -124,5 +124,6 @@ def _source(
         column=lambda k: examine(column(k)),
         raw=lambda k: to_raw(column(k)),
         row_names={name: partial(row_names, name) for name in levels},
+        is_categorical=lambda name: examine(levels[name]()).holds == "categories",
         utc_offsets=lambda label: utc_offsets(column(labels.index(label)) if label in labels else levels[label]()),
     )

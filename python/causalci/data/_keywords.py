@@ -108,7 +108,7 @@ class CommonKeywords(TypedDict, total=False):
             flag="--adjust-for",
             about="covariates, which must not be effects of the variables",
             description="Covariates to regress out of every variable. They must not be effects of the variables. Text "
-            "and categories enter as an indicator for each level but the first.",
+            "and categories are fixed effects, with an intercept for each level. A date counts as a number of days.",
         ),
     ]
     categorical: Annotated[
@@ -119,8 +119,9 @@ class CommonKeywords(TypedDict, total=False):
             subject="data",
             universal=True,
             flag="--categorical",
-            about="those of --adjust-for whose numbers are only labels",
-            description="Those of `adjust_for` whose numbers or dates are only labels, such as the codes of sites.",
+            about="columns whose numbers are only labels",
+            description="Columns whose numbers or dates are only labels, such as the codes of sites. They must be in "
+            "`adjust_for`, unless the method takes a category as a variable, as `AllOrders` does.",
         ),
     ]
     cluster: Annotated[
@@ -132,6 +133,17 @@ class CommonKeywords(TypedDict, total=False):
             about="rows that share this column's label may depend on each other",
             description="A column of labels, such as a person's: rows that share one may depend on each other. It is "
             "no variable. A method that needs independent rows refuses it.",
+        ),
+    ]
+    weights: Annotated[
+        Label | None,
+        Keyword(
+            form="column",
+            subject="data",
+            flag="--weights",
+            about="a column of sampling weights",
+            description="A column of sampling weights, for `AllOrders` and `LeastSquares`. Their scale changes "
+            "nothing: they are not counts of repeated rows. Rows of weight 0 are dropped.",
         ),
     ]
     missing: Annotated[

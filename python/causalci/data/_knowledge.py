@@ -70,6 +70,12 @@ class Knowledge:
         if both := [label for label in self.first if label in self.last]:
             raise OptionError(Option("first"), " and ", Option("last"), f" both name {both[0]!r}; take it out of one")
 
+    def _labels(self) -> set[Label]:
+        """Return every label that it mentions."""
+        found: set[Label] = set()
+        self._translated(found.add)
+        return found
+
     def _translated(self, translate: Callable[[Label], Any]) -> dict[str, Any]:
         """Return the constructor's arguments, with every label translated.
 

@@ -64,6 +64,7 @@ def prepare_series(
         extras=extras,
         categorical=categorical,
         usable=labelled,
+        indicators=True,
     )
     table = dataclasses.replace(table, notes=(*table.notes, *lost))
     timeline = None if time is None else read_timeline(table.extras[time], time, source.utc_offsets(time))

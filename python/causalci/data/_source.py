@@ -42,6 +42,7 @@ class Source:
     raw: Callable[[int], NDArray[Any]]  # A column as numbers, datetime64 or objects.
     matrix: NDArray[Any] | None = None  # All the columns, where they are known to be real numbers.
     row_names: Mapping[Label, Callable[[], NDArray[Any]]] = field(default_factory=dict)  # Never variables.
+    is_categorical: Callable[[Label], bool] = lambda label: False  # Of row names: stored as categories.
     # For a column or row names: local time less UTC in each row, if they are dates with a zone.
     utc_offsets: Callable[[Label], Offsets | None] = lambda label: None
     # For a column that reads as numbers: its cells as text, if the file writes them as labels, such as "01001".

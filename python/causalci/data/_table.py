@@ -1,7 +1,6 @@
 """The checked matrix that every method starts from."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
@@ -13,15 +12,26 @@ from causalci.common._diagnostic import Diagnostic, issue
 from causalci.common._errors import DataError, OptionError
 from causalci.common._message import Message, Option
 from causalci.common._types import Data, FloatArray, Label, Missing
-from causalci.data._categories import Categories
+from causalci.data._categories import Categories, check_levels
+from causalci.data._category_variables import CategoryRule, variables_with_categories
 from causalci.data._covariance import Covariance
-from causalci.data._covariates import Term, categorical_covariates, to_regressors
+from causalci.data._covariates import Term, categorical_covariates, codes_as_numbers, numeric_covariates
+from causalci.data._date_trends import predicted_by, set_aside_dates, trend_note
 from causalci.data._frames import open_memory
+from causalci.data._indicators import with_indicators
 from causalci.data._labels import find_label, to_label, to_labels
-from causalci.data._mentions import DROP_MISSING, EXCLUDE, subject
-from causalci.data._missing_labels import label_advice, lost_label
+from causalci.data._mentions import subject
+from causalci.data._missing_labels import lost_label
 from causalci.data._source import MAX_COLUMNS, Source
-from causalci.data._variables import choose_variables, label_column, named_labels, one_label, raw_column, to_numbers
+from causalci.data._usable_rows import (
+    complete_rows,
+    in_all,
+    labelled_rows,
+    read_weights,
+    rows_with_company,
+    weighted_rows,
+)
+from causalci.data._variables import label_column, named_labels, one_label, raw_column, with_row_names
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -30,13 +40,19 @@ class Table:
 
     labels: tuple[Label, ...]
     values: FloatArray
+    category_labels: tuple[Label, ...] = ()  # The variables whose values only number their levels.
     covariate_labels: tuple[Label, ...] = ()  # As `adjust_for` names them.
     covariates: FloatArray | None = None
     covariate_terms: tuple[Term, ...] = ()  # What each column of `covariates` is.
+    fixed_effects: Mapping[Label, Categories] = field(default_factory=dict)  # The other covariates, of the kept rows.
+    weights: FloatArray | None = None  # Of the kept rows.
     cluster_label: Label | None = None
     clusters: Categories | None = None  # Of the kept rows.
     extras: Mapping[Label, NDArray[Any]] = field(default_factory=dict)  # Columns of any type that an option names.
     kept_rows: NDArray[np.bool_] | None = None  # A mask over the input's rows, if any were dropped.
+    uninformative_rows: int = 0  # Of the dropped rows, those that had weight 0 or were alone in a level.
+    # For each column of dates that was set aside, its evident correlation with each variable, or else 0.
+    trends: Mapping[Label, FloatArray] = field(default_factory=dict)
     notes: tuple[Diagnostic, ...] = ()  # Already issued, for the result to keep.
     unused: Mapping[Label, str] = field(default_factory=dict)  # Why each other column of the input is no variable.
     # Of the variables and then the covariates, where that is all that is known. `values` then has no rows,
@@ -55,12 +71,22 @@ class Table:
 
     @property
     def categorical(self) -> tuple[Label, ...]:
-        """The covariates that became indicators."""
-        return tuple(dict.fromkeys(term.label for term in self.covariate_terms if term.level is not None))
+        """The covariates, and then the variables, that are categories."""
+        numeric = {term.label for term in self.covariate_terms if term.level is None}
+        return (*(label for label in self.covariate_labels if label not in numeric), *self.category_labels)
 
     @property
     def dropped_rows(self) -> int:
         return 0 if self.kept_rows is None else len(self.kept_rows) - len(self.values)
+
+    def trend_notes(self, pair: tuple[int, int]) -> tuple[Diagnostic, ...]:
+        """Return a warning for each column of dates that was set aside, and predicts both variables."""
+        first, second = pair
+        return tuple(
+            trend_note(date, (self.labels[first], self.labels[second]), (found[first], found[second]))
+            for date, found in self.trends.items()
+            if found[first] and found[second]
+        )
 
     def index(self, label: object, role: str) -> int:
         """Return a variable's position."""
@@ -82,68 +108,113 @@ def prepare(
     extras: Iterable[Label] = (),
     categorical: Iterable[Label] = (),
     cluster: Label | None = None,
+    weights: Label | None = None,
     usable: NDArray[np.bool_] | None = None,
+    category_rule: CategoryRule | None = None,
+    indicators: bool = False,
 ) -> Table:
     """Apply the shared keywords.
 
     `extras` are kept apart from the variables, whole: dropping does not shorten them. Rows outside the mask `usable`
-    are dropped as incomplete.
+    are dropped as incomplete. With `indicators`, categorical covariates become columns of `covariates`, and a row that
+    is alone in its level stays.
     """
     check_choice("missing", missing, get_args(Missing))
-    cluster = one_label("cluster", cluster)
+    cluster, weights = one_label("cluster", cluster), one_label("weights", weights)
     if isinstance(data, Covariance):
-        if cluster is not None or (categorical is not None and to_labels(categorical)):
-            keyword = "categorical" if cluster is None else "cluster"
+        of_rows = {"cluster": cluster, "weights": weights}
+        of_rows["categorical"] = None if categorical is None else next(iter(to_labels(categorical)), None)
+        for keyword in (keyword for keyword, value in of_rows.items() if value is not None):
             raise OptionError(Option(keyword), " needs the rows, which a covariance matrix lacks; leave it out")
         table = prepare(data._as_source(), columns=columns, adjust_for=adjust_for)
         return replace(table, covariates=None, covariance=data._of(table.labels + table.covariate_labels))
     source = open_source(data)
     if source.not_observations:
         raise DataError(source.not_observations)
+    columns, adjust_for, categorical = map(_reusable, (columns, adjust_for, categorical))  # type: ignore[assignment]
+    source = with_row_names(source, (columns, adjust_for, categorical, weights))
     covariate_labels = () if adjust_for is None else named_labels(adjust_for, source, "adjust_for")
     declared = () if categorical is None else named_labels(categorical, source, "categorical")
-    categories = categorical_covariates(source, covariate_labels, declared)
-    clusters = None if cluster is None else Categories.of(label_column(source, cluster, "cluster"), cluster)
+    fixed_effects = categorical_covariates(source, covariate_labels, declared)
+    grouping = dict(fixed_effects)
+    if cluster is not None and cluster not in grouping:
+        grouping[cluster] = Categories.of(label_column(source, cluster, "cluster"), cluster)
     extra_columns = {label: raw_column(source, label, "an option") for label in to_labels(extras)}
 
     taken = dict.fromkeys(extra_columns, "another option already uses, so it is not a variable")
-    if cluster is not None:
-        taken[cluster] = Message(Option("cluster"), " already uses, so it is not a variable")
-    labels, values, notes, unused = choose_variables(source, columns, {*covariate_labels, *taken}, analysed=True)
-    masks = [usable, _complete_rows(values, labels, source, missing)]
-    covariates = None
-    if numeric := tuple(label for label in covariate_labels if label not in categories):
-        _, covariates, more_notes, _ = to_numbers(source, numeric, "adjust_for", by_name=True)
+    for keyword, label in (("cluster", cluster), ("weights", weights)):
+        if label is not None:
+            taken[label] = Message(Option(keyword), " already uses, so it is not a variable")
+    declared_variables = [label for label in declared if label not in covariate_labels]
+    (labels, values, notes, unused), categories = variables_with_categories(
+        source, columns, {*covariate_labels, *taken}, declared_variables, category_rule
+    )
+    masks = [usable, complete_rows(values, labels, source, missing)]
+    covariates = row_weights = None
+    if numeric := tuple(label for label in covariate_labels if label not in fixed_effects):
+        covariates, more_notes = numeric_covariates(source, numeric)
         notes += more_notes
-        masks.append(_complete_rows(covariates, numeric, source, missing))
-    labelled = categories if cluster is None or clusters is None else categories | {cluster: clusters}
-    for label, column in labelled.items():
-        masks.append(_labelled_rows(column, label, source, missing))
+        masks.append(complete_rows(covariates, numeric, source, missing))
+    if weights is not None:
+        row_weights, more_notes = read_weights(source, weights)
+        notes += more_notes
+        masks.append(complete_rows(row_weights[:, np.newaxis], [weights], source, missing))
+    for label, column in (grouping | categories).items():
+        masks.append(labelled_rows(column, label, source, missing))
         notes += lost_label(source, label, column.levels)
 
-    kept = _in_all(masks)
+    kept = complete = in_all(masks)
+    if weights is not None and row_weights is not None:
+        kept, more_notes = weighted_rows(kept, row_weights, weights)
+        notes += more_notes
+    for label, column in (fixed_effects | categories).items() if source.rows else ():
+        check_levels(column.among(kept), label, covariate=label in fixed_effects)
+    if fixed_effects and not indicators:
+        kept, more_notes = rows_with_company(kept, fixed_effects)
+        notes += more_notes
     if kept is not None:
         values, covariates = values[kept], None if covariates is None else covariates[kept]
+        row_weights = None if row_weights is None else row_weights[kept]
+        grouping = {label: column.among(kept) for label, column in grouping.items()}
+        fixed_effects = {label: grouping[label] for label in fixed_effects}
+
+    by_label = {} if covariates is None else dict(zip(numeric, covariates.T, strict=True))
+    for label, numbers in by_label.items():
+        notes += codes_as_numbers(numbers, label, is_cluster=label == cluster)
+    trends = {
+        label: predicted_by(days if kept is None else days[kept], values, covariates, fixed_effects)
+        for label, days in set_aside_dates(source, notes).items()
+    }
     terms = tuple(map(Term, numeric))
-    if categories and source.rows:
-        by_label = {} if covariates is None else dict(zip(numeric, covariates.T, strict=True))
-        present = {label: column.among(kept) for label, column in categories.items()}
-        terms, covariates, more_notes = to_regressors(covariate_labels, by_label, present)
-        notes += more_notes
+    if fixed_effects and indicators:
+        if source.rows:
+            terms, covariates, more_notes = with_indicators(covariate_labels, by_label, fixed_effects)
+            notes += more_notes
+        fixed_effects = {}
     issue(notes)
     return Table(
         labels=labels,
         values=values,
+        category_labels=tuple(categories),
         covariate_labels=covariate_labels,
         covariates=covariates,
         covariate_terms=terms,
+        fixed_effects=fixed_effects,
+        weights=row_weights,
         cluster_label=cluster,
-        clusters=None if clusters is None else clusters.among(kept),
+        clusters=None if cluster is None else grouping[cluster],
         extras=extra_columns,
         kept_rows=kept,
+        uninformative_rows=(source.rows if complete is None else int(np.count_nonzero(complete))) - len(values),
+        trends=trends,
         notes=tuple(notes),
         unused=unused | taken,
     )
+
+
+def _reusable(labels: Iterable[Label] | None) -> Iterable[Label] | None:
+    """Return the labels in a form that can be read twice."""
+    return tuple(labels) if isinstance(labels, Iterator) else labels
 
 
 def open_source(data: Data) -> Source:
@@ -157,48 +228,3 @@ def open_source(data: Data) -> Source:
             "check that the rows are the observations"
         )
     return source
-
-
-def _complete_rows(
-    values: FloatArray, labels: Sequence[Label], source: Source, missing: str
-) -> NDArray[np.bool_] | None:
-    """Return a mask of the rows with nothing missing, or None if that is all of them."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        if math.isfinite(values.sum()):  # One pass, and no temporary array.
-            return None
-
-    def refuse(bad: NDArray[np.bool_], what: str, remedy: str) -> None:
-        if len(affected := np.flatnonzero(bad.any(axis=0))):
-            rows = np.flatnonzero(bad[:, affected[0]])
-            others = f", and {len(affected) - 1} more column(s) have some" if len(affected) > 1 else ""
-            raise DataError(
-                f"column {labels[affected[0]]!r} has {len(rows)} {what} value(s), the first in "
-                f"{source.place(int(rows[0]))}{others}; ",
-                remedy,
-            )
-
-    refuse(np.isinf(values), "infinite", "correct them, or remove those rows")
-    absent = np.isnan(values)
-    if missing == "raise":
-        refuse(absent, "missing", Message("fill them in, or pass ", DROP_MISSING, " to leave out those rows"))
-    kept = ~np.asarray(absent.any(axis=1))
-    return None if kept.all() else kept
-
-
-def _labelled_rows(column: Categories, label: Label, source: Source, missing: str) -> NDArray[np.bool_] | None:
-    """Return the same for a column of labels."""
-    try:
-        return _complete_rows(np.where(column.codes < 0, np.nan, 0.0)[:, np.newaxis], [label], source, missing)
-    except DataError as error:
-        raise DataError(error.message, label_advice(source, label)) from None
-
-
-def _in_all(masks: Iterable[NDArray[np.bool_] | None]) -> NDArray[np.bool_] | None:
-    """Return the mask of the rows that every mask keeps. None stands for all the rows."""
-    given = [mask for mask in masks if mask is not None]
-    if not given:
-        return None
-    kept = np.asarray(np.all(given, axis=0))
-    if not kept.any():
-        raise DataError("every row has a missing value; use ", EXCLUDE, " to leave out the columns that have most")
-    return kept

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from causalci.common._diagnostic import Diagnostic, data_note
 from causalci.common._errors import DataError, OptionError
 from causalci.common._message import Message, Option
 from causalci.common._types import FloatArray, Label
+from causalci.data._arrays import examine
 from causalci.data._categories import confounder_advice
 from causalci.data._labels import find_label, to_label, to_labels
 from causalci.data._mentions import EXCLUDE, quoted, subject
@@ -45,6 +47,31 @@ def one_label(option: str, value: object) -> Label | None:
         return to_label(value)
     raise OptionError(
         Option(option), f" must be the label of one column of the data, but is of type {type(value).__name__}"
+    )
+
+
+def with_row_names(source: Source, options: Iterable[object]) -> Source:
+    """Return the table with those of its row names that some option names, such as an index's levels, as columns."""
+    if not source.row_names:
+        return source
+    named = {label for option in options if option is not None for label in to_labels(option)}
+    added = tuple(label for label in source.row_names if label in named and label not in source.labels)
+    if not added:
+        return source
+    own = len(source.labels)
+
+    def column(position: int) -> Column:
+        if position < own:
+            return source.column(position)
+        label = added[position - own]
+        return Column(holds="categories") if source.is_categorical(label) else examine(source.row_names[label]())
+
+    return replace(
+        source,
+        labels=source.labels + added,
+        column=column,
+        raw=lambda position: source.raw(position) if position < own else source.row_names[added[position - own]](),
+        matrix=None,
     )
 
 
@@ -141,7 +168,9 @@ def to_numbers(source: Source, wanted: tuple[Label, ...], role: str, *, by_name:
 
 def _refusal(label: Label, column: Column, role: str, by_name: bool) -> Message:
     leave = Message("take it out of ", quoted(role)) if by_name else Message("leave it out with ", EXCLUDE)
-    if role == "adjust_for":
+    if role == "weights":
+        levels = Message("")
+    elif role == "adjust_for":
         levels = Message(". To adjust for each of its distinct values, name it in ", Option("categorical"), " too")
     else:
         levels = Message(". If it is a background factor, such as a site, name it in ", Option("adjust_for"))

@@ -5,14 +5,14 @@ from typing import Any, ClassVar, Literal, TypeAlias, TypeVar, get_args
 
 from causalci.common._errors import OptionError
 from causalci.common._message import Option
-from causalci.common._types import Correction
+from causalci.common._types import Correction, Label
 from causalci.methods._request import Request
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
 from causalci.results._effect_sets import EffectSets
 from causalci.results._ordering_set import OrderingSet
 
-Form: TypeAlias = Literal["number", "count", "flag", "choice", "columns", "numbers by column"]
+Form: TypeAlias = Literal["number", "count", "flag", "choice", "columns", "numbers by column", "numbers"]
 Default = TypeVar("Default")
 
 
@@ -42,6 +42,8 @@ class Abilities:
         `compare` runs it by default.
     needs_rows
         It cannot work from a `Covariance`.
+    categories
+        A category may be one of its variables, and not only a covariate.
     """
 
     corrections: tuple[Correction, ...] = (None, "bonferroni")
@@ -54,6 +56,7 @@ class Abilities:
     checked: bool = True
     compared: bool = True
     needs_rows: bool = True
+    categories: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +68,8 @@ class Parameter:
     name
         Its keyword.
     form
-        What it holds: a "number", a "count", a "flag", a "choice" of names, "columns", or "numbers by column".
+        What it holds: a "number", a "count", a "flag", a "choice" of names, "columns", "numbers by column" or
+        "numbers".
     about
         A few words of help, with the default.
     """
@@ -125,6 +129,10 @@ class Method:
     ) -> tuple[EffectSet, dict[tuple[int, int], EffectSet]]:
         """Return the pair's set, and the set if `first` precedes `second` for each answer to an open question."""
         raise OptionError(Option("method"), f" {self.name!r} cannot say what more knowledge would do")
+
+    def _condition(self, pair: tuple[Label, Label]) -> str:
+        """Return `condition`, as the method's options make it for this cause and effect."""
+        return self.condition
 
     def _options(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}

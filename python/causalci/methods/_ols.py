@@ -16,7 +16,8 @@ class LeastSquares(Method):
     """A baseline: regress the effect on the cause and the controls, with White's HC0 standard error.
 
     The coefficient is the total effect only if the controls are valid, which nothing here can check. With
-    `cluster`, it is a t interval with the cluster jackknife's standard error.
+    `cluster`, it is a t interval with the cluster jackknife's standard error. Where few rows or clusters carry the
+    slope, it is the wider interval of `AllOrders`, with a caution.
 
     Parameters
     ----------
@@ -28,7 +29,7 @@ class LeastSquares(Method):
     name = "ols"
     assumes = "a baseline: the controls are valid"
     condition = "the cause comes first and the controls are valid, which nothing here checks"
-    abilities = Abilities(keywords=("cluster",), checked=False)
+    abilities = Abilities(keywords=("cluster", "weights"), checked=False)
 
     controls: Iterable[Label] | None = option(None, "columns", "default: all other columns; '' is none")
 

@@ -84,6 +84,12 @@ def check_keywords(method: Method, context: Context) -> None:
             f"{method.name!r} needs the rows, which a covariance matrix lacks; give the rows, or ask for the effect by "
             f"one of {able}"
         )
+    if context.table.category_labels and not method.abilities.categories:
+        raise OptionError(
+            f"{method.name!r} cannot use the category {context.table.category_labels[0]!r} as a variable; name it in ",
+            Option("adjust_for"),
+            ", or ask for the effect by 'all-orders'",
+        )
     for keyword in context.optional_keywords:
         if keyword not in method.abilities.keywords:
             raise OptionError(f"{method.name!r} cannot use ", Option(keyword), ask_another_method(keyword))

@@ -72,6 +72,13 @@ class Request:
         The family's `diagnostics` are by default those of its members. `fields` are further fields of `family`.
         """
         context, labels = self.context, self.context.table.labels
+        if context.table.trends:
+            trends = list(map(context.table.trend_notes, self.pairs))
+            answers = [
+                replace(one, diagnostics=one.diagnostics + more) for one, more in zip(answers, trends, strict=True)
+            ]
+            if diagnostics is not None:
+                diagnostics = [*diagnostics, *next(filter(None, trends), ())]
         shared = context.result_fields(
             method._options(), _gathered(answers) if diagnostics is None else diagnostics, self.seed
         )
@@ -126,9 +133,11 @@ def _gathered(answers: Sequence[Answer]) -> list[Diagnostic]:
 
 def to_positions(pairs: object, table: Table) -> list[tuple[int, int]]:
     """Return the distinct pairs as column positions; None stands for all of them."""
-    size = len(table.labels)
     if pairs is None:
-        return [(cause, effect) for cause in range(size) for effect in range(size) if cause != effect]
+        numeric = [k for k, label in enumerate(table.labels) if label not in table.category_labels]
+        if len(numeric) < 2:
+            raise DataError("at least 2 variables must be numbers, not categories, to be a cause and an effect")
+        return [(cause, effect) for cause in numeric for effect in numeric if cause != effect]
     positions = []
     for cause, effect in dict.fromkeys(to_pairs("pairs", pairs)):
         positions.append((table.index(cause, "cause"), table.index(effect, "effect")))

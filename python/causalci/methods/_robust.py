@@ -19,14 +19,22 @@ def pvalue_details(found: Mapping[str, Any]) -> dict[str, float]:
 
 def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Answer:
     """Return one of the core's sets as an answer."""
-    zero_unless_first = tuple(context.table.labels[k] for k in found["zero_unless_first"])
+    labels = context.table.labels
+    fields = {
+        "exact": found["exact"],
+        "condition": method._condition((labels[found["pair"][0]], labels[found["pair"][1]])),
+        "zero_unless_first": tuple(labels[k] for k in found["zero_unless_first"]),
+    }
+    if found["attained"] is not None:
+        fields["attained"] = found["attained"]
+        fields["extremes"] = tuple(tuple(labels[k] for k in controls) for controls in found["extremes"])
     return Answer(
         intervals=found["intervals"],
         includes_zero=found["includes_zero"],
         estimate=found["estimate"],
         diagnostics=context.labelled(found["diagnostics"]),
         details=pvalue_details(found),
-        fields={"exact": found["exact"], "condition": method.condition, "zero_unless_first": zero_unless_first},
+        fields=fields,
     )
 
 

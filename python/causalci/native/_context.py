@@ -33,12 +33,15 @@ class Context:
         self.table = table
         self._keywords: dict[str, Any] = dict(keywords)
         self.adjust_for = table.covariates
-        # The core numbers the variables first, and then the columns of `adjust_for`.
+        # The core numbers the variables first, then the columns of `adjust_for`, and then the categories.
         self.names = [*map(repr, table.labels), *map(str, table.covariate_terms)]
-        self._core_labels = [*table.labels, *(term.label for term in table.covariate_terms)]
+        self._core_labels = [*table.labels, *(term.label for term in table.covariate_terms), *table.fixed_effects]
+        self.categories = [(repr(label), column.codes) for label, column in table.fixed_effects.items()]
+        self.categorical = [table.labels.index(label) for label in table.category_labels]
+        self.weights = table.weights
         self.stated_knowledge = knowledge
         self.knowledge = knowledge and knowledge._translated(lambda label: table.index(label, "knowledge"))
-        self.cluster: list[int] = [] if table.clusters is None else table.clusters.codes.tolist()
+        self.cluster = None if table.clusters is None else table.clusters.codes
         self.threads = 0 if threads is None else check_integer("threads", threads, least=1)
         self.memory_limit = to_bytes(keywords.get("memory_limit"))
         self.time_limit = to_seconds(keywords.get("time_limit"))
@@ -120,6 +123,7 @@ class Context:
             "n": table.n,
             "clusters": None if table.clusters is None else len(table.clusters.levels),
             "dropped_rows": table.dropped_rows,
+            "uninformative_rows": table.uninformative_rows,
             "options": {
                 **options,
                 "adjust_for": table.covariate_labels,

@@ -37,7 +37,10 @@ class Result(ABC):
     variables
         The labels of the columns used, in the order that every matrix follows.
     n, dropped_rows
-        The rows used, and those that `missing="drop"` removed.
+        The rows used, and those that were dropped.
+    uninformative_rows
+        Of the dropped rows, those that had weight 0 or were alone in a level of a category. `missing="drop"` removed
+        the others.
     clusters
         The number of clusters that `cluster` made of the rows, or None if they were taken as independent.
     options, seed, version
@@ -60,6 +63,7 @@ class Result(ABC):
     diagnostics: tuple[Diagnostic, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     version: str = _core.version
+    uninformative_rows: int = 0
 
     def __init_subclass__(cls) -> None:
         Result._kinds.setdefault(cls.__name__, cls)
@@ -115,17 +119,29 @@ class Result(ABC):
         ]
 
     def _paragraphs(self, *, warnings: bool = True) -> list[str]:
-        dropped = [f"{self.dropped_rows} row(s) with missing values were dropped."] if self.dropped_rows else []
+        dropped = [f"{self._dropped_text()} were dropped."] if self.dropped_rows else []
         listed = [Message("Warning: ", item.message) for item in self.diagnostics if warnings]
         return [*self._objection(), *self._describe(), *self._design(), *dropped, *listed]
 
+    def _dropped_text(self) -> str:
+        """Return how many rows were dropped, and why."""
+        counts = {
+            "with missing values": self.dropped_rows - self.uninformative_rows,
+            "with weight 0 or alone in a level"
+            if "weights" in self.options
+            else "alone in a level": self.uninformative_rows,
+        }
+        return " and ".join(f"{count} row(s) {reason}" for reason, count in counts.items() if count)
+
     def _design(self) -> list[str]:
-        """Return the paragraph that says how the rows were clustered, if they were."""
+        """Return the paragraphs that say how the rows were weighted and clustered, if they were."""
+        weighted = [f"The rows were weighted by {self.options['weights']}."] if "weights" in self.options else []
         if self.clusters is None:
-            return []
+            return weighted
         return [
+            *weighted,
             f"The rows were clustered by {self.options.get('cluster')}: they may depend on each other within each of "
-            f"the {self.clusters} clusters, which are taken to be independent."
+            f"the {self.clusters} clusters, which are taken to be independent.",
         ]
 
     def _printable(self, text: str) -> str:

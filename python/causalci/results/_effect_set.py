@@ -70,6 +70,9 @@ class EffectSet(Result):
     zero_unless_first
         For "independence": few-valued columns, each of which would take 0 out of the set if prior knowledge put it
         before all the others. Only the study's design can justify that.
+    attained, extremes
+        For "all-orders": the lowest and highest ends that some admissible controls really give, and those two sets of
+        controls, beside `adjust_for`. An outer set's exact ends lie between these and its own. None otherwise.
     alpha, correction, family_size
         The error rate. With a correction, it is the chance that any of the family's sets misses.
     """
@@ -92,6 +95,8 @@ class EffectSet(Result):
     unsettling_ratio: float | None = None
     risk_difference: bool = False
     zero_unless_first: tuple[Label, ...] = ()
+    attained: tuple[float, float] | None = None
+    extremes: tuple[tuple[Label, ...], tuple[Label, ...]] | None = None
     _evidence: Evidence | None = None
     _thresholds: Thresholds | None = None
 
@@ -289,7 +294,10 @@ class EffectSet(Result):
     def _method_text(self) -> str:
         resamples = "" if self.resamples is None else f", {self.resamples} resamples"
         size = f"{self.n} rows, {len(self.variables)} variables{resamples}"
-        return f"Method: {self.method} ({size}). Assumes a linear model with no hidden common cause; {self.assumes}."
+        model = "a model with a spline in each control" if self.options.get("curves") else "a linear model"
+        joint = "and" if self.options.get("curves") else "with"
+        hidden = "no stronger hidden cause than stated" if self.options.get("hidden") else "no hidden common cause"
+        return f"Method: {self.method} ({size}). Assumes {model} {joint} {hidden}; {self.assumes}."
 
     def _columns(self) -> dict[str, list[Any]]:
         """One row per interval; a set with no interval has one row, with no limits."""
