@@ -145,6 +145,24 @@ TEST(linear_bounds_lie_over_the_squared_shift) {
   }
 }
 
+TEST(a_convex_problem_has_one_optimum_just_under_its_bound) {
+  int convex = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    detail::RandomStream random(17, trial);
+    const Terms terms = wild_terms(random, 6);
+    const double share = std::exp(-7 * random.uniform());
+    const double slack = share * std::ranges::min(terms, {}, &detail::Term::variance).variance;
+    const std::optional<double> bound = detail::shift_bound_if_convex(terms, slack);
+    if (!bound) continue;
+    ++convex;
+    const double found = shift_from_effect_alone(terms, slack);
+    CHECK(found >= shift_by_grid(terms, slack) * (1 - 1e-11));
+    CHECK(found <= *bound * (1 + 1e-11));
+    CHECK(share > 0.01 || *bound < 1.01 * found);
+  }
+  CHECK(convex > 50 && convex < 200);
+}
+
 // The tangents' bound on what it costs one ordering to reach the shift that this slack buys, over the slack.
 double share_proven_by_tangents(const Terms& terms, double slack, double shift) {
   const detail::Tangents tangents(slack);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include <ranges>
 #include <utility>
 
 namespace causalci::detail {
@@ -144,7 +146,7 @@ void Inflations::divide_squared_shift(double divisor) {
   }
 }
 
-void maximise_shift(Inflations& model, double added_cost) {
+bool maximise_shift(Inflations& model, double added_cost) {
   const Term effect = model.terms.back();
   if (!(model.ratios.back() > 0 && std::isfinite(model.added_cost()))) {
     std::ranges::fill(model.ratios, 0.0);
@@ -153,9 +155,50 @@ void maximise_shift(Inflations& model, double added_cost) {
   scale_to(model, added_cost);
   Inflations stationary = model;
   const double start = parameter_for(effect, effect.variance * model.ratios.back());
-  if (!find_point(stationary, &CurvePoint::log_cost, std::log(added_cost), log_cost_tolerance, start)) return;
+  if (!find_point(stationary, &CurvePoint::log_cost, std::log(added_cost), log_cost_tolerance, start)) return false;
   scale_to(stationary, added_cost);
   if (stationary.shift() > model.shift()) model = std::move(stationary);
+  return true;
+}
+
+// The shift is linear in w, and the added cost is the sum of D_k w_k^2 / P_k, with P_k = 1 + the earlier w^2. Half its
+// second derivative along v is the sum of
+//
+//   (D_k / P_k) (v_k - 2 w_k (w . v) / P_k)^2 - D_k w_k^2 |v|^2 / P_k^2,
+//
+// where w . v and |v| are over the earlier entries. Every model within the cost lies in the ball |w|^2 <= W, as
+// 1 + |w|^2 is the product of the 1 + r_k. There the brackets are v less a matrix of norm at most sqrt(2) W times v.
+//
+// So the cost f lies over f(w) + f'(w) . v + curvature |v|^2, and the models within it lie in a ball about any such w.
+// We take the best w for P_k = 1.
+std::optional<double> shift_bound_if_convex(const std::vector<Term>& terms, double added_cost) {
+  constexpr double least_curvature = 1e-3;  // Over the greatest variance. With less, rounding would matter.
+  const auto [least, greatest] = std::ranges::minmax(terms, {}, &Term::variance);
+  const double ball = std::expm1(added_cost / least.variance), kept = 1 - std::numbers::sqrt2 * ball;
+  const double curvature = least.variance * kept * kept / (1 + ball) - greatest.variance * ball;
+  if (!(kept > 0 && curvature > least_curvature * greatest.variance)) return {};
+
+  double explained = 0, loadings = 0, squares = 0;  // The sums of c^2 / D, c^2 and (c / D)^2.
+  for (const Term& term : terms) {
+    const double direction = term.loading / term.variance;
+    explained += term.loading * direction;
+    loadings += term.loading * term.loading;
+    squares += direction * direction;
+  }
+  const double scale = std::sqrt(added_cost / explained);
+  double product = 1 + scale * scale * squares;
+  double cost = 0, relief = 0, along = 0, length = 0;  // The last two are c . f' / 2 and |f' / 2|^2.
+  for (const Term& term : terms | std::views::reverse) {
+    const double w = scale * term.loading / term.variance;
+    product -= w * w;
+    const double shrink = 1 / product, price = term.variance * shrink, slope = w * (price - relief);
+    cost += price * w * w;
+    relief += price * w * w * shrink;
+    along += term.loading * slope;
+    length += slope * slope;
+  }
+  const double radius = std::sqrt((added_cost - cost) * curvature + length);
+  return scale * explained + (std::sqrt(loadings) * radius - along) / curvature;
 }
 
 void minimise_cost(Inflations& model, double shift) {

@@ -13,9 +13,10 @@
 // We call V_1 the shift. The cost rises by the sum of D_k r_k. docs/exact-search.md derives this.
 //
 // The problem is not convex, and may have several local optima. This file finds one of them, precisely. That is a
-// model, so it bounds the set from inside; suffix_bounds.hpp proves that no other does better.
+// model, so it bounds the set from inside; suffix_bounds.hpp, or convexity, proves that no other does better.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 namespace causalci::detail {
@@ -37,8 +38,13 @@ struct Inflations {
   void divide_squared_shift(double divisor);  // At least 1.
 };
 
-// Makes the model add exactly this positive cost, with a locally greatest shift near its present ratios.
-void maximise_shift(Inflations& model, double added_cost);
+// Makes the model add exactly this positive cost, with a locally greatest shift near its present ratios. Returns
+// whether it reached a stationary point.
+bool maximise_shift(Inflations& model, double added_cost);
+
+// A close upper bound on the shift at this added cost, if the problem is provably convex there, as it is when the cost
+// is small beside the variances. A stationary point is then the best of all.
+std::optional<double> shift_bound_if_convex(const std::vector<Term>& terms, double added_cost);
 
 // The model must have this shift. Keeps it so, with a locally least added cost near its present ratios.
 void minimise_cost(Inflations& model, double shift);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "equal_variance/linear_bound.hpp"
 #include "equal_variance/suffix_bounds.hpp"
 
 namespace causalci::detail {
@@ -12,7 +13,7 @@ namespace {
 class GrowingUnion {
  public:
   GrowingUnion(const EffectScan& scan, std::size_t cause, const SuffixBounds& bounds, Resources& resources)
-      : bounds_(bounds), monitor_(resources.monitor), open_(resources.memory) {
+      : scan_(scan), bounds_(bounds), monitor_(resources.monitor), open_(resources.memory) {
     const Lattice& lattice = scan.lattice();
     const BlockVector<Start>& starts = scan.starts(cause);
     for (std::size_t k = 0; k < starts.size(); ++k) {
@@ -32,6 +33,7 @@ class GrowingUnion {
       try_at_endpoints();
     }
     close_starts();
+    if (listing_steps_left_ > 0) close_by_listing();
     for (std::size_t k = 0; k < open_.size(); ++k) claims.push_back(adds_nothing(open_[k]));
   }
 
@@ -55,6 +57,8 @@ class GrowingUnion {
   };
 
   static constexpr std::size_t starts_between_checks = 4096;
+  // Listing gives up after about the time that knots would take. A step is one edge, and solving a suffix takes more.
+  static constexpr int most_listing_steps = 2000, steps_per_solution = 20;
 
   double outer_squared_shift(const OpenStart& start) const {
     return bounds_.greatest_squared_shift(start.state, start.slack);
@@ -113,6 +117,48 @@ class GrowingUnion {
     open_.truncate(kept);
   }
 
+  // With a small slack, the first bounds usually leave a few suffixes, and each one's problem is convex. Solving them
+  // all is a proof, and far quicker than the rounds.
+  void close_by_listing() {
+    std::vector<Term> terms;
+    std::size_t left = open_.size();
+    while (left > 0 && list_suffixes(open_[left - 1], open_[left - 1].state, open_[left - 1].slack, terms)) --left;
+    open_.truncate(left);
+    listing_steps_left_ = 0;
+  }
+
+  // Adds the interval of each suffix that begins with these terms, goes on from the state, and may pass an endpoint.
+  // Returns false if it gives up.
+  bool list_suffixes(const OpenStart& start, Lattice::Id state, double slack, std::vector<Term>& terms) {
+    for (const Lattice::Id out : scan_.lattice().edges_from(state)) {
+      if (--listing_steps_left_ < 0) return false;
+      const Lattice::Edge& edge = scan_.lattice().edge(out);
+      const double left = slack - bounds_.reduced_cost(state, edge);
+      if (left <= 0) continue;
+      const bool last = edge.variable == scan_.effect();
+      terms.push_back(bounds_.term(state, edge));
+      double multiple = last ? 1 : bounds_.shift_per_excess(edge.child);
+      for (std::size_t k = terms.size() - (last ? 1 : 0); k-- > 0;)
+        multiple = extend_linear_bound(terms[k], left, multiple);
+      const bool done = multiple * left <= adds_nothing(start).z ||
+                        (last ? add_exact_interval(start, terms, left) : list_suffixes(start, edge.child, left, terms));
+      terms.pop_back();
+      if (!done) return false;
+    }
+    return true;
+  }
+
+  bool add_exact_interval(const OpenStart& start, const std::vector<Term>& terms, double slack) {
+    const std::optional<double> bound = shift_bound_if_convex(terms, slack);
+    if (!bound) return false;
+    if (*bound * *bound <= adds_nothing(start).z) return true;
+    listing_steps_left_ -= steps_per_solution;
+    Inflations model{terms, std::vector(terms.size(), 0.0)};
+    if (!maximise_shift(model, slack)) return false;
+    union_.add(start.centre, model.shift() / start.cause_deviation);
+    return true;
+  }
+
   // One try at each endpoint of the union, from the start whose bound leaves most of its slack unspent there.
   void try_at_endpoints() {
     const std::vector<Interval>& pieces = union_.pieces();
@@ -131,10 +177,12 @@ class GrowingUnion {
     }
   }
 
+  const EffectScan& scan_;
   const SuffixBounds& bounds_;
   Monitor& monitor_;
   IntervalUnion union_;
   BlockVector<OpenStart> open_;
+  int listing_steps_left_ = most_listing_steps;
   bool refined_ = false;  // Whether the bounds have changed since the first tries.
 };
 

@@ -65,6 +65,11 @@ class SuffixBounds {
   // Starts each state with a bound of one chord, from linear_bound.hpp.
   SuffixBounds(const EffectScan& scan, Resources& resources);
 
+  double reduced_cost(Lattice::Id state, const Lattice::Edge& edge) const;
+  Term term(Lattice::Id state, const Lattice::Edge& edge) const;
+  // The first bound: a squared shift is at most this multiple of its excess, up to the state's slack.
+  double shift_per_excess(Lattice::Id state) const { return entries_[state].shift_per_excess; }
+
   // At most G(z).
   double least_excess(Lattice::Id state, double z) const;
   bool proves(const Claim& claim) const { return least_excess(claim.state, claim.z) >= claim.excess; }
@@ -80,10 +85,10 @@ class SuffixBounds {
  private:
   static constexpr std::uint32_t unrefined = std::numeric_limits<std::uint32_t>::max();
   struct Entry {
-    double shift_per_excess;  // Squared shift <= this * excess, for an excess up to the state's slack.
-    double offset;            // Of the power laws.
-    std::uint32_t knots;      // An index into refined_, or `unrefined`.
-    std::uint32_t tangents;   // An index into tangent_bounds_, if the slack is large.
+    double shift_per_excess;
+    double offset;           // Of the power laws.
+    std::uint32_t knots;     // An index into refined_, or `unrefined`.
+    std::uint32_t tangents;  // An index into tangent_bounds_, if the slack is large.
   };
   // A claim on which an unproven one depends.
   struct Doubt {
@@ -97,8 +102,6 @@ class SuffixBounds {
   // G is concave, so its slope in log z is at most its value: no multiplier need pass this.
   double greatest_slack() const { return budget_ - lattice_.least_cost(); }
   double slack(Lattice::Id state) const;
-  double reduced_cost(Lattice::Id state, const Lattice::Edge& edge) const;
-  Term term(Lattice::Id state, const Lattice::Edge& edge) const;
   Entry first_bound(Lattice::Id state) const;
 
   void find_tangent_bounds(double greatest_multiplier);
