@@ -38,6 +38,7 @@ from causalci.methods._base import Abilities as Abilities
 from causalci.methods._base import Method as Method
 from causalci.methods._base import Parameter as Parameter
 from causalci.methods._bounded import BoundedVariances as BoundedVariances
+from causalci.methods._environments import Environments as Environments
 from causalci.methods._greedy import GreedyBootstrap as GreedyBootstrap
 from causalci.methods._independence import Independence as Independence
 from causalci.methods._lingam import LingamBootstrap as LingamBootstrap
@@ -53,6 +54,8 @@ from causalci.results._bootstrap_sets import BootstrapSets as BootstrapSets
 from causalci.results._comparison import Comparison as Comparison
 from causalci.results._effect_set import EffectSet as EffectSet
 from causalci.results._effect_sets import EffectSets as EffectSets
+from causalci.results._environments import Environment as Environment
+from causalci.results._environments import EnvironmentFindings as EnvironmentFindings
 from causalci.results._fit import Fit as Fit
 from causalci.results._invariance import Coefficient as Coefficient
 from causalci.results._invariance import InvarianceTest as InvarianceTest

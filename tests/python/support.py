@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import causalci as cc
+
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
 
@@ -34,3 +36,8 @@ def codes(result):
 def monte_carlo_error(rate, replications):
     """The one tolerance of every simulation: three standard errors of a share whose true value is `rate`."""
     return 3 * math.sqrt(rate * (1 - rate) / replications)
+
+
+def methods_for_any_rows():
+    """Return the names of the methods that need no further keyword."""
+    return [name for name, kind in cc.available_methods().items() if kind.abilities.requires is None]

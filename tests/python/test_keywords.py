@@ -23,11 +23,14 @@ KEYWORDS, METHODS = cc.shared_keywords(), cc.available_methods()
 NOT_UNIVERSAL = [name for name, keyword in KEYWORDS.items() if not keyword.universal]
 NOISE = np.random.RandomState(0).exponential(size=(3, 200))
 DATA = {"a": NOISE[0], "b": NOISE[0] + NOISE[1], "c": NOISE[2], "group": np.arange(200) // 2 + 1}
+DATA["site"] = np.arange(200) % 2
 DATA["weight"] = 1 + NOISE[2] % 1
 # For each keyword that is not universal, a valid use of it, with any other that it needs.
 USES = {
     "weights": {"weights": "weight"},
     "cluster": {"cluster": "group"},
+    "environments": {"environments": "site"},
+    "targets": {"environments": "site", "targets": {0: [], 1: ["a"]}},
     "knowledge": {"knowledge": cc.Knowledge(before=[("a", "b")])},
 }
 PAIR = ("a", "b")
@@ -106,14 +109,19 @@ def test_no_function_ignores_a_value_that_makes_no_sense(function):
 def test_a_method_refuses_what_it_has_not_declared(method, name):
     able = METHODS[method].abilities
     chosen = METHODS[method](resamples=299) if able.resamples else method
+    needed = USES.get(able.requires, {})
     for function in (function for function, serves in SERVES.items() if serves(able)):
-        assert_used_or_refused(partial(call, function, method=chosen), name, name in able.keywords)
-    assert_used_or_refused(partial(call, "compare", methods=[chosen]), name, name in able.keywords)
+        assert_used_or_refused(partial(call, function, method=chosen, **needed), name, name in able.keywords)
+    assert_used_or_refused(partial(call, "compare", methods=[chosen], **needed), name, name in able.keywords)
 
 
 @pytest.mark.parametrize("function", sorted(ARGUMENTS.keys() - SERVES.keys() - {"compare"}))
 def test_so_does_a_function_that_takes_no_method(function):
-    honoured = {"report": NOT_UNIVERSAL, "invariance_test": (), "invariant_parents": ()}.get(function, ("knowledge",))
+    honoured = {
+        "report": set(NOT_UNIVERSAL) - {"environments", "targets"},
+        "invariance_test": (),
+        "invariant_parents": (),
+    }.get(function, ("knowledge",))
     for name in set(NOT_UNIVERSAL) & set(shared_by(function)):
         assert_used_or_refused(partial(call, function), name, name in honoured)
 
@@ -129,6 +137,7 @@ def test_a_flag_reaches_the_function(name, monkeypatch):
         "flag": ([], True),
         "choice": (KEYWORDS[name].choices[-1:], "".join(KEYWORDS[name].choices[-1:])),
         "column": (["LIGHT"], "light"),
+        "columns by label": (["a=b=LIGHT,water"], {"a=b": ["light", "water"]}),
         "columns": (["LIGHT,water"], ["light", "water"]),
     }[KEYWORDS[name].form]
     arguments = ["effects", str(cc.example_path()), KEYWORDS[name].flag, *typed]

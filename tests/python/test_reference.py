@@ -18,7 +18,7 @@ PUBLIC = {
 }
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 WITHOUT_A_SOURCE = re.compile(
-    r"causalci\.(study\..*|simulate\.((linear|stressed)_model|mixed|curved)|available_methods|cmake_dir|example_path|read_table"
+    r"causalci\.(study\..*|simulate\.((linear|stressed)_model|mixed|curved|experiments|regimes)|available_methods|cmake_dir|example_path|read_table"
     r"|shared_keywords)"
 )
 

@@ -9,6 +9,7 @@
 #include "causalci/cpus.hpp"
 #include "causalci/diagnostic.hpp"
 #include "causalci/effect_set.hpp"
+#include "causalci/environments.hpp"
 #include "causalci/equal_variance_fit.hpp"
 #include "causalci/greedy.hpp"
 #include "causalci/independence.hpp"

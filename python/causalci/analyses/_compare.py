@@ -1,8 +1,8 @@
 """One effect by several methods, side by side."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Unpack
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
 
 from causalci.analyses._shared import open_context, with_shared_keywords
 from causalci.common._checks import check_alpha
@@ -35,7 +35,7 @@ def compare(
     Parameters
     ----------
     methods
-        Names or method objects; by default all but "greedy".
+        Names or method objects; by default all but "greedy", and "environments" only if that keyword is given.
     time_limit
         Seconds for each method. One that runs out gives its outer set, or else is listed as refused.
     %(shared)s
@@ -57,7 +57,7 @@ def compare(
     >>> 0.8 in c["pivot"], c.contradicted["pivot"], c.contradicted["lingam"]
     (True, False, True)
     """
-    chosen, alpha, rng = _by_name(methods), check_alpha(keywords["alpha"]), keywords["rng"]
+    chosen, alpha, rng = _by_name(methods, keywords), check_alpha(keywords["alpha"]), keywords["rng"]
     is_random = any(method.abilities.random for method in chosen.values())
     seed = to_seed(rng) if is_random or rng is not None else None
     rule = CategoryRule() if any(method.abilities.categories for method in chosen.values()) else None
@@ -122,10 +122,11 @@ def side_by_side(
     )
 
 
-def _by_name(methods: object) -> dict[str, Method]:
+def _by_name(methods: object, keywords: Mapping[str, Any]) -> dict[str, Method]:
     """Return the method objects by name, with repeats numbered."""
     if methods is None:
         methods = [name for name, kind in METHODS.items() if kind.abilities.compared]
+        methods += [name for name, kind in METHODS.items() if keywords.get(kind.abilities.requires or "") is not None]
     listed = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     chosen, seen = {}, Counter[str]()
     for method in map(to_method, listed):

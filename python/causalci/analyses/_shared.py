@@ -93,4 +93,6 @@ def open_context(data: Data, keywords: Mapping[str, Any], rule: CategoryRule | N
         # That makes sense only beside the columns that were set aside.
         reasons = [Message("; ", note.message) for note in table.notes[:3]]
         raise DataError(f"at least 2 variables are needed, but the data have {len(table.labels)}", *reasons)
+    if table.environments is not None:  # A result records their normal form.
+        keywords = {**keywords, "targets": table.environments.named_targets(table.labels)}
     return Context(table, **keywords)

@@ -8,7 +8,7 @@ import causalci as cc
 from causalci import OptionError
 from causalci.cli import _flags as flags
 from causalci.cli._job import Job
-from causalci.cli._methods import method_names, to_methods
+from causalci.cli._methods import to_methods
 from causalci.cli._output import Output
 from causalci.cli._spelling import flag
 
@@ -24,7 +24,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _compare(job: Job) -> cc.Result:
-    lists = job.arguments.methods or method_names("compared")
+    lists = job.arguments.methods or [
+        name
+        for name, kind in cc.available_methods().items()
+        if kind.abilities.compared or job.given([kind.abilities.requires or ""])
+    ]
     chosen = [name.strip().lower() for text in lists for name in text.split(",")]
     methods = to_methods(job.arguments, chosen, "each of --methods", job.names)
     return cc.compare(job.data, **job.labels("cause", "effect"), methods=methods, **job.shared())

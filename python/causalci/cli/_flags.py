@@ -95,6 +95,7 @@ FORMS: dict[str, dict[str, Any]] = {
     "choice": {"metavar": "NAME"},
     "column": {"metavar": "NAME"},
     "columns": NAMES,
+    "columns by label": {"action": "append", "metavar": "LABEL=NAMES"},
     "numbers by column": {"metavar": "LIST"},
     "numbers": {"type": _numbers, "nargs": "+", "action": _Joined, "metavar": "X"},
     "seed": {"type": _seed, "metavar": "N"},

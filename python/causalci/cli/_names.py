@@ -29,6 +29,7 @@ class Names:
         readers: dict[str, Callable[[Any, str], Any]] = {
             "column": self.one,
             "columns": self.several,
+            "columns by label": self.by_label,
             "numbers by column": self.numbers,
         }
         return readers[form](value, flag) if form in readers else value
@@ -59,6 +60,19 @@ class Names:
             names.append(",".join(parts[:count]))
             del parts[:count]
         return [name for name in names if name.strip()]
+
+    def by_label(self, texts: Iterable[str], flag: str) -> dict[str, list[Label]]:
+        """Return the entries of "control=" and "drug=a,b". Both a label and a name may hold "="."""
+        entries: dict[str, list[Label]] = {}
+        for text in texts:
+            cuts = [(text[:k].strip(), text[k + 1 :]) for k, mark in enumerate(text) if mark == "="]
+            if not cuts:
+                raise OptionError(f"{flag} must be like drug=a,b, or control= for no column, but is {text!r}")
+            label, names = next((cut for cut in cuts if all(map(self._matches, self._split(cut[1])))), cuts[-1])
+            if label in entries:
+                raise OptionError(f"{flag} lists {label!r} more than once; give all its columns at once, as in a,b")
+            entries[label] = self.several([names], flag)
+        return entries
 
     def pairs(self, given: Iterable[Sequence[str]], flag: str) -> list[tuple[Label, Label]]:
         return [(self.one(first, flag), self.one(second, flag)) for first, second in given]

@@ -249,7 +249,8 @@ def _add_compare(commands: Any) -> None:
         "--methods",
         action="append",
         metavar="NAMES",
-        help=f"some of {', '.join(method_names())}; default: all but {', '.join(left_out)}",
+        help=f"some of {', '.join(method_names())}; default: all but {', '.join(left_out)}. "
+        "With --environments, that method runs too",
     )
     add_method_options(parser, method_names())
     flags.add_shared(parser)

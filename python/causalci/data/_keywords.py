@@ -12,7 +12,17 @@ from causalci.common._types import Label, Missing, Rng
 from causalci.data._knowledge import Knowledge
 
 KeywordForm: TypeAlias = Literal[
-    "number", "count", "flag", "choice", "column", "columns", "seed", "bytes", "seconds", "knowledge"
+    "number",
+    "count",
+    "flag",
+    "choice",
+    "column",
+    "columns",
+    "columns by label",
+    "seed",
+    "bytes",
+    "seconds",
+    "knowledge",
 ]
 Subject: TypeAlias = Literal["data", "inference", "resources"]
 
@@ -26,8 +36,8 @@ class Keyword:
     default
         Its value where it is not given.
     form
-        What it holds: a "number", a "count", a "flag", a "choice" of names, a "column", "columns", a "seed", "bytes",
-        "seconds" or "knowledge".
+        What it holds: a "number", a "count", a "flag", a "choice" of names, a "column", "columns", "columns by label",
+        a "seed", "bytes", "seconds" or "knowledge".
     choices
         The names, for a "choice".
     subject
@@ -224,6 +234,30 @@ class InvarianceKeywords(_Alpha, CommonKeywords, _Rng, total=False):
 
 class SetKeywords(_Alpha, CommonKeywords, total=False):
     """Those of the functions that run a method. Declare here any that the fits and the invariance functions lack."""
+
+    environments: Annotated[
+        Label | None,
+        Keyword(
+            form="column",
+            subject="data",
+            flag="--environments",
+            about="this column labels each row's experiment, site or period; for --method environments",
+            description="A column that labels each row's experiment, site or period. It is no variable. Only the "
+            'method "environments" uses it.',
+        ),
+    ]
+    targets: Annotated[
+        Mapping[Any, Iterable[Label]] | None,
+        Keyword(
+            form="columns by label",
+            subject="data",
+            flag="--targets",
+            about="what one environment changes, as in drug=mek, or control= for nothing; repeat it for each",
+            description="For each label of `environments`, the columns whose equations it changes, as in "
+            '`{"control": [], "drug": ["mek"]}`. The first label with none is the reference. Without `targets`, the '
+            "errors may differ between the environments, but no coefficient.",
+        ),
+    ]
 
 
 class AllKeywords(SetKeywords, _Rng, total=False):

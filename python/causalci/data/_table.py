@@ -17,6 +17,7 @@ from causalci.data._category_variables import CategoryRule, variables_with_categ
 from causalci.data._covariance import Covariance
 from causalci.data._covariates import Term, categorical_covariates, codes_as_numbers, numeric_covariates
 from causalci.data._date_trends import predicted_by, set_aside_dates, trend_note
+from causalci.data._environments import EnvironmentColumn, check_environment_keywords, to_environments
 from causalci.data._frames import open_memory
 from causalci.data._indicators import with_indicators
 from causalci.data._labels import find_label, to_label, to_labels
@@ -48,6 +49,7 @@ class Table:
     weights: FloatArray | None = None  # Of the kept rows.
     cluster_label: Label | None = None
     clusters: Categories | None = None  # Of the kept rows.
+    environments: EnvironmentColumn | None = None
     extras: Mapping[Label, NDArray[Any]] = field(default_factory=dict)  # Columns of any type that an option names.
     kept_rows: NDArray[np.bool_] | None = None  # A mask over the input's rows, if any were dropped.
     uninformative_rows: int = 0  # Of the dropped rows, those that had weight 0 or were alone in a level.
@@ -109,6 +111,8 @@ def prepare(
     categorical: Iterable[Label] = (),
     cluster: Label | None = None,
     weights: Label | None = None,
+    environments: Label | None = None,
+    targets: Mapping[Any, Iterable[Label]] | None = None,
     usable: NDArray[np.bool_] | None = None,
     category_rule: CategoryRule | None = None,
     indicators: bool = False,
@@ -121,6 +125,8 @@ def prepare(
     """
     check_choice("missing", missing, get_args(Missing))
     cluster, weights = one_label("cluster", cluster), one_label("weights", weights)
+    environments = one_label("environments", environments)
+    check_environment_keywords(data, environments, targets)
     if isinstance(data, Covariance):
         of_rows = {"cluster": cluster, "weights": weights}
         of_rows["categorical"] = None if categorical is None else next(iter(to_labels(categorical)), None)
@@ -139,10 +145,12 @@ def prepare(
     grouping = dict(fixed_effects)
     if cluster is not None and cluster not in grouping:
         grouping[cluster] = Categories.of(label_column(source, cluster, "cluster"), cluster)
+    if environments is not None:
+        sites = grouping[environments] = Categories.of(label_column(source, environments, "environments"), environments)
     extra_columns = {label: raw_column(source, label, "an option") for label in to_labels(extras)}
 
     taken = dict.fromkeys(extra_columns, "another option already uses, so it is not a variable")
-    for keyword, label in (("cluster", cluster), ("weights", weights)):
+    for keyword, label in (("cluster", cluster), ("weights", weights), ("environments", environments)):
         if label is not None:
             taken[label] = Message(Option(keyword), " already uses, so it is not a variable")
     declared_variables = [label for label in declared if label not in covariate_labels]
@@ -192,7 +200,7 @@ def prepare(
             notes += more_notes
         fixed_effects = {}
     issue(notes)
-    return Table(
+    table = Table(
         labels=labels,
         values=values,
         category_labels=tuple(categories),
@@ -210,6 +218,9 @@ def prepare(
         notes=tuple(notes),
         unused=unused | taken,
     )
+    if environments is None:
+        return table
+    return replace(table, environments=to_environments(sites, environments, table, targets))
 
 
 def _reusable(labels: Iterable[Label] | None) -> Iterable[Label] | None:

@@ -26,6 +26,8 @@ class Abilities:
         The values that `correction` may take.
     keywords
         Which it honours of the `shared_keywords` that are not universal. It refuses the others.
+    requires
+        One of those that it cannot do without, or None. `compare` runs it whenever that is given.
     random
         It draws random numbers, and so depends on `rng`.
     profile
@@ -56,6 +58,7 @@ class Abilities:
     checked: bool = True
     compared: bool = True
     needs_rows: bool = True
+    requires: str | None = None
     categories: bool = False
 
 

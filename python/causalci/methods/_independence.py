@@ -1,19 +1,15 @@
 """The union of robust t intervals over the orders whose errors look independent, and that set of orders."""
 
-import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from causalci._core import robust_sets as core
 from causalci.methods._base import Abilities, Method
 from causalci.methods._request import Request
-from causalci.methods._robust import pvalue_details, to_answer, to_what_if
+from causalci.methods._robust import to_answer, to_ordering_set, to_what_if
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
 from causalci.results._effect_sets import EffectSets
 from causalci.results._ordering_set import OrderingSet
-from causalci.results._tested_steps import TestedSteps
 
 
 @dataclass(frozen=True)
@@ -34,6 +30,7 @@ class Independence(Method):
 
     Examples
     --------
+    >>> import numpy as np
     >>> from causalci import effect_set
     >>> cause, error = np.random.default_rng(0).exponential(size=(2, 1000))
     >>> data = {"dose": 1000 * cause, "response": 0.5 * cause + error}
@@ -60,14 +57,4 @@ class Independence(Method):
 
     def _ordering_set(self, context: Context, alpha: float) -> OrderingSet:
         found = core.ordering_set(context.table.values, context, alpha)
-        return OrderingSet(
-            **context.result_fields({}, context.labelled(found["diagnostics"])),
-            best=tuple(context.table.labels[k] for k in found["best"]),
-            precedence=np.array(found["may_precede"], dtype=bool),
-            equal_variance_pvalue=math.nan,
-            alpha=alpha,
-            method=self.name,
-            exact=found["exact"],
-            details=pvalue_details(found) | {"least_level": found["least_level"]},
-            _steps=TestedSteps.from_core(found),
-        )
+        return to_ordering_set(self, context, alpha, found)

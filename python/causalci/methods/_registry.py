@@ -11,6 +11,7 @@ from causalci.methods._all_orders import AllOrders
 from causalci.methods._almost_dag import AlmostDag
 from causalci.methods._base import Abilities, Method
 from causalci.methods._bounded import BoundedVariances
+from causalci.methods._environments import Environments
 from causalci.methods._greedy import GreedyBootstrap
 from causalci.methods._independence import Independence
 from causalci.methods._lingam import LingamBootstrap
@@ -37,9 +38,21 @@ _KINDS: tuple[type[Method], ...] = (
     AllOrders,
     Independence,
     BoundedVariances,
+    Environments,
 )
 MethodName: TypeAlias = Literal[
-    "pivot", "lrt", "split", "pair", "almost-dag", "lingam", "greedy", "ols", "all-orders", "independence", "bounded"
+    "pivot",
+    "lrt",
+    "split",
+    "pair",
+    "almost-dag",
+    "lingam",
+    "greedy",
+    "ols",
+    "all-orders",
+    "independence",
+    "bounded",
+    "environments",
 ]
 METHODS: Mapping[str, type[Method]] = {kind.name: kind for kind in _KINDS}
 

@@ -1,12 +1,17 @@
-"""What the two methods that unite robust t intervals share."""
+"""What the methods that unite robust t intervals share."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
+
+import numpy as np
 
 from causalci.methods._base import Method
 from causalci.methods._request import Answer, Request
 from causalci.native._context import Context
 from causalci.results._effect_set import EffectSet
+from causalci.results._ordering_set import OrderingSet
+from causalci.results._tested_steps import TestedSteps
 
 
 def pvalue_details(found: Mapping[str, Any]) -> dict[str, float]:
@@ -44,11 +49,12 @@ def to_what_if(
     pair: tuple[int, int],
     alpha: float,
     found: tuple[Mapping[str, Any], Mapping[tuple[int, int], Mapping[str, Any]]],
+    read: Callable[[Method, Mapping[str, Any], Context], Answer] = to_answer,
 ) -> tuple[EffectSet, dict[tuple[int, int], EffectSet]]:
     """Return the core's baseline and answers as results, each with the knowledge that it rests on."""
 
     def result(one: Mapping[str, Any], own: Context) -> EffectSet:
-        return Request(context=own, pairs=[pair], alpha=alpha).results(method, [to_answer(method, one, own)]).sets[0]
+        return Request(context=own, pairs=[pair], alpha=alpha).results(method, [read(method, one, own)]).sets[0]
 
     baseline, answers = found
     labels = context.table.labels
@@ -56,3 +62,21 @@ def to_what_if(
         (first, second): result(one, context.knowing(labels[first], labels[second]))
         for (first, second), one in answers.items()
     }
+
+
+def to_ordering_set(
+    method: Method, context: Context, alpha: float, found: Mapping[str, Any], **fields: Any
+) -> OrderingSet:
+    """Return the core's set of tested orders as a result, with any further fields."""
+    return OrderingSet(
+        **context.result_fields({}, context.labelled(found["diagnostics"])),
+        best=tuple(context.table.labels[k] for k in found["best"]),
+        precedence=np.array(found["may_precede"], dtype=bool),
+        equal_variance_pvalue=math.nan,
+        alpha=alpha,
+        method=method.name,
+        exact=found["exact"],
+        details=pvalue_details(found) | {"least_level": found["least_level"]},
+        _steps=TestedSteps.from_core(found),
+        **fields,
+    )

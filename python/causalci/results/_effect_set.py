@@ -14,6 +14,7 @@ from causalci.common._message import Option
 from causalci.common._types import FloatArray, Label
 from causalci.results._base import Result
 from causalci.results._captions import titled
+from causalci.results._environments import EnvironmentFindings, direction_text, misfit_text, moved_text
 from causalci.results._evidence import Evidence
 from causalci.results._graph import Arrow
 from causalci.results._migration import complete_effect_set
@@ -73,6 +74,8 @@ class EffectSet(Result):
     attained, extremes
         For "all-orders": the lowest and highest ends that some admissible controls really give, and those two sets of
         controls, beside `adjust_for`. An outer set's exact ends lie between these and its own. None otherwise.
+    environments
+        For "environments": which experiment moved which variable, and which evidence the set uses.
     alpha, correction, family_size
         The error rate. With a correction, it is the chance that any of the family's sets misses.
     """
@@ -97,6 +100,7 @@ class EffectSet(Result):
     zero_unless_first: tuple[Label, ...] = ()
     attained: tuple[float, float] | None = None
     extremes: tuple[tuple[Label, ...], tuple[Label, ...]] | None = None
+    environments: EnvironmentFindings | None = None
     _evidence: Evidence | None = None
     _thresholds: Thresholds | None = None
 
@@ -265,6 +269,11 @@ class EffectSet(Result):
     def _first_note(self) -> list[str]:
         return [first_columns(self.zero_unless_first)] if self.zero_unless_first else []
 
+    def _environment_basis(self) -> list[str]:
+        """Return what a verdict from several environments rests on."""
+        first, second = (self.cause, self.effect) if self.intervals else (self.effect, self.cause)
+        return [*misfit_text(self.environments), *direction_text(self.environments, first, second)]
+
     def _fragility(self) -> list[str]:
         if self.unsettling_ratio is None or self.contradicted:
             return []
@@ -281,6 +290,8 @@ class EffectSet(Result):
             *(self._meaning() or self._risk_note()),
             *self._first_note(),
             *self._fragility(),
+            *self._environment_basis(),
+            *moved_text(self.environments),
             self._method_text(),
             *self._small_sample_note(),
         ]

@@ -13,6 +13,7 @@ from causalci.data._labels import to_label
 from causalci.results._base import Result
 from causalci.results._captions import graph_attributes, titled
 from causalci.results._effect_set import EffectSet
+from causalci.results._environments import misfit_text, moved_text
 from causalci.results._evidence import Evidence
 from causalci.results._graph import Graph
 from causalci.results._text import level, text_table
@@ -156,7 +157,8 @@ class EffectSets(Result):
         shortest, *longer = sorted({item.condition for item in self}, key=lambda text: (len(text), text))
         further = ", and the further conditions in some sets' own summaries hold" if longer else ""
         condition = [] if all(item.contradicted for item in self) else [f"If {shortest}{further}:"]
-        return [title, *condition, text_table(table), first._method_text(), *first._small_sample_note()]
+        moved = [*misfit_text(first.environments), *moved_text(first.environments)]
+        return [title, *condition, text_table(table), *moved, first._method_text(), *first._small_sample_note()]
 
     def _columns(self) -> dict[str, list[Any]]:
         tables = [item._columns() for item in self]

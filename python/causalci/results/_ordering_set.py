@@ -16,6 +16,7 @@ from causalci.common._types import Label
 from causalci.data._labels import find_label, to_labels
 from causalci.results._base import Result
 from causalci.results._captions import graph_attributes, titled
+from causalci.results._environments import EnvironmentFindings, assumption_of, condition_of, misfit_text, moved_text
 from causalci.results._evidence import Evidence
 from causalci.results._graph import Arrow, Graph
 from causalci.results._tested_steps import TestedSteps
@@ -39,9 +40,11 @@ class OrderingSet(Result):
     precedence
         A d x d array following `variables`: [a, b] says that some order in the set has a before b.
     equal_variance_pvalue
-        A conservative test of equal error variances, and of any prior knowledge. NaN for "independence".
+        A conservative test of equal error variances, and of any prior knowledge. NaN but for "pivot".
     method
-        "pivot" or "independence".
+        "pivot", "independence" or "environments".
+    environments
+        For "environments": which experiment moved which variable, and which evidence the set uses.
     exact
         False if a limit made this an outer set: it holds more orders than its definition, never fewer.
     """
@@ -52,6 +55,7 @@ class OrderingSet(Result):
     alpha: float
     method: str = "pivot"
     exact: bool = True
+    environments: EnvironmentFindings | None = None
     _evidence: Evidence | None = None  # A set has one of these two.
     _steps: TestedSteps | None = None
 
@@ -135,6 +139,8 @@ class OrderingSet(Result):
 
     def _assumptions(self) -> tuple[str, str]:
         """Return the clause that begins the verdict, and what the set assumes."""
+        if (found := self.environments) is not None:
+            return condition_of(found), f"a linear model with no hidden common cause; {assumption_of(found)}"
         if self._evidence is None:
             return (
                 "the links are linear and the errors are independent",
@@ -172,6 +178,8 @@ class OrderingSet(Result):
             f"Orders in the set: {self._count_text()}{'' if low == high else ' (too many to count exactly)'}",
             f"{reading} The rows follow {'the' if self._evidence else 'a'} best order.",
             text_table({"variable": self.best, "always after": list(map(certainly_after, self.best))}),
+            *misfit_text(self.environments),
+            *moved_text(self.environments),
             f"Coming first does not imply having an effect. Assumes {assumes}.",
         ]
 

@@ -12,6 +12,7 @@ from causalci.data._labels import to_label
 from causalci.results._base import Result
 from causalci.results._captions import titled
 from causalci.results._effect_set import EffectSet
+from causalci.results._environments import moved_text
 from causalci.results._several import forest_of, marked_text, stacked
 from causalci.results._text import level, text_table
 
@@ -130,6 +131,8 @@ class WhatIf(Result):
             f"{level(self.alpha)} confidence set as it stands: {marked_text(self.baseline)}",
             self._advice(),
             *(table if self.questions else []),
+            *self.baseline._environment_basis(),
+            *moved_text(self.baseline.environments),
             self.baseline._method_text(),
         ]
 

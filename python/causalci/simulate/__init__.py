@@ -7,6 +7,7 @@ Every design takes `rng`, a seed or a NumPy Generator, and returns a `Sample`.
 ((100, 3), 0.4)
 """
 
+from causalci.simulate._environments import experiments, regimes
 from causalci.simulate._graphs import GRAPHS, linear_model, lingam_dag, named_graph, random_dag, signed_dag
 from causalci.simulate._mixed import curved, mixed
 from causalci.simulate._noise import NOISES, draw_noise
@@ -20,11 +21,13 @@ __all__ = [
     "Sample",
     "curved",
     "draw_noise",
+    "experiments",
     "linear_model",
     "lingam_dag",
     "mixed",
     "named_graph",
     "random_dag",
+    "regimes",
     "shock_series",
     "signed_dag",
     "single_change",

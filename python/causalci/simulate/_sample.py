@@ -31,6 +31,9 @@ class Sample:
         Whether `effect` follows the same equation in every row.
     clusters
         Where rows depend on each other, a number for each row's cluster; otherwise empty.
+    environments, targets
+        Where the rows come from several environments, a number from 0 for each row's; and for each environment the
+        variables that it is said to change, or None if they are unknown. `weights` are those of environment 0.
     order, total_effects
         A causal order, first to last, and the total effects with a zero diagonal. Both follow from `weights`.
     """
@@ -43,6 +46,8 @@ class Sample:
     change_points: tuple[int, ...] = ()
     invariant: bool = True
     clusters: tuple[int, ...] = ()
+    environments: tuple[int, ...] = ()
+    targets: tuple[tuple[int, ...], ...] | None = None
     order: tuple[int, ...] = field(init=False)
     total_effects: FloatArray = field(init=False)
 
@@ -58,8 +63,9 @@ class Sample:
         if check_integer("cause", self.cause, most=d - 1) == check_integer("effect", self.effect, most=d - 1):
             raise OptionError(f"cause and effect are both {self.cause}; choose two different variables")
         check_flag("invariant", self.invariant)
-        if len(self.clusters) not in (0, len(data)):
-            raise OptionError(f"clusters must have a number for each of {len(data)} rows, but has {len(self.clusters)}")
+        for name, codes in (("clusters", self.clusters), ("environments", self.environments)):
+            if len(codes) not in (0, len(data)):
+                raise OptionError(f"{name} must have a number for each of {len(data)} rows, but has {len(codes)}")
         order = _causal_order(weights)
         total = _total_effects(weights, order)
         for array in (data, weights, total):

@@ -129,12 +129,25 @@ def _invariant_parents(keywords: dict[str, Any], sample: Sample, seed: int) -> A
 
 
 def _row_arguments(keywords: dict[str, Any], sample: Sample) -> dict[str, Any]:
-    """Add the data, and replace the value "known" of `cluster` by the sample's clusters, if it has any."""
-    if not _is_known(keywords.get("cluster")):
-        return keywords | {"data": sample.data}
-    if not len(sample.clusters):
-        return keywords | {"data": sample.data, "cluster": None}
-    return keywords | {"data": np.column_stack([sample.data, sample.clusters]), "cluster": sample.data.shape[1]}
+    """Add the data, and replace the value "known" of `cluster`, `environments` or `targets` by the sample's, if any.
+
+    It is the default of the last two for the method that needs them.
+    """
+    method = keywords.get("method")
+    defaults = (
+        {"environments": "known", "targets": "known"} if getattr(method, "name", method) == "environments" else {}
+    )
+    arguments: dict[str, Any] = defaults | keywords | {"data": sample.data}
+    for name, codes in (("cluster", sample.clusters), ("environments", sample.environments)):
+        if _is_known(arguments.get(name)):
+            arguments[name] = arguments["data"].shape[1] if len(codes) else None
+            if len(codes):
+                arguments["data"] = np.column_stack([arguments["data"], codes])
+    if _is_known(targets := arguments.get("targets")):
+        arguments["targets"] = None if sample.targets is None else dict(enumerate(sample.targets))
+    elif isinstance(targets, str) and targets == "none":  # TOML has no None.
+        arguments["targets"] = None
+    return arguments
 
 
 def _series_arguments(keywords: dict[str, Any], sample: Sample) -> dict[str, Any]:

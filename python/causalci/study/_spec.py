@@ -26,6 +26,8 @@ DESIGNS = (
     "three_regimes",
     "shock_series",
     "stressed_model",
+    "experiments",
+    "regimes",
     "mixed",
     "curved",
 )

@@ -11,9 +11,9 @@ import pytest
 
 import causalci as cc
 from causalci.methods._registry import MethodName
-from support import CASES
+from support import CASES, methods_for_any_rows
 
-METHODS = list(cc.available_methods())
+METHODS = methods_for_any_rows()
 pytestmark = pytest.mark.filterwarnings("ignore::causalci.AssumptionWarning")
 
 
@@ -27,7 +27,7 @@ def text(result):
 
 
 def test_the_type_of_the_names_lists_the_methods():
-    assert set(get_args(MethodName)) == set(METHODS)
+    assert set(get_args(MethodName)) == set(cc.available_methods())
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -12,7 +12,7 @@ import pytest
 import causalci as cc
 import surveys
 from causalci.cli import main
-from support import monte_carlo_error
+from support import methods_for_any_rows, monte_carlo_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalci.AssumptionWarning")
 
@@ -32,7 +32,7 @@ def ends(found):
     return np.array(found.intervals)
 
 
-@pytest.mark.parametrize("method", cc.available_methods())
+@pytest.mark.parametrize("method", methods_for_any_rows())
 def test_every_method_gives_what_indicators_made_by_hand_give(method):
     found, expected = adjusted(SITES, method), adjusted(DUMMIES, method, adjust_for=INDICATORS)
     assert ends(found) == pytest.approx(ends(expected), abs=1e-12)
@@ -145,7 +145,7 @@ def test_levels_seen_once_are_pointed_out():
 
 
 @pytest.mark.filterwarnings("ignore::causalci.DataWarning")
-@pytest.mark.parametrize("method", [name for name in cc.available_methods() if name != "split"])
+@pytest.mark.parametrize("method", [name for name in methods_for_any_rows() if name != "split"])
 def test_a_level_seen_once_harms_no_method(method):
     found, expected = adjusted(SITES.assign(site=["east", *SITES.site[1:]]), method), adjusted(SITES[1:], method)
     assert found.width == pytest.approx(expected.width, rel=0.2)

@@ -12,6 +12,7 @@ from scipy import sparse
 import causalci as cc
 from causalci import study
 from causalci.cli import main
+from support import methods_for_any_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalci.AssumptionWarning")
 
@@ -33,7 +34,8 @@ def test_first_and_last_admit_exactly_the_orders_that_they_describe(first, last)
 
 
 @pytest.mark.parametrize(
-    "method", [name for name, kind in cc.available_methods().items() if "knowledge" in kind.abilities.keywords]
+    "method",
+    [name for name in methods_for_any_rows() if "knowledge" in cc.available_methods()[name].abilities.keywords],
 )
 def test_every_method_honours_them(method):
     pairs = [("a", "b"), ("d", "b"), ("c", "a")]
