@@ -44,6 +44,7 @@ EnvironmentLayout::EnvironmentLayout(MatrixView data, const EnvironmentOptions& 
   }
   read_targets(data.cols);
   check_sizes(data.cols);
+  for (int e = 0; !targets_known() && e < count(); ++e) check_variation(e);
 }
 
 std::string EnvironmentLayout::name(int environment) const {
@@ -75,6 +76,15 @@ void EnvironmentLayout::check_sizes(Index variables) const {
     throw DataError("environments", text("environment ", name(e), " has ", rows_[e].size(), " row(s), but with ",
                                          variables, " variables it needs at least ", least,
                                          "; check its label, merge it with another, or remove its rows"));
+  }
+}
+
+void EnvironmentLayout::check_variation(int environment) const {
+  const std::vector<Index>& rows = rows_[environment];
+  for (Index col = 0; col < data_.cols; ++col) {
+    if (std::ranges::any_of(rows, [&](Index row) { return data_(row, col) != data_(rows.front(), col); })) continue;
+    throw DataError(text("in environment ", name(environment), ", column ", column_name(options_, col),
+                         " is constant; leave it out, or if an experiment sets it, say so in `targets`"));
   }
 }
 

@@ -28,6 +28,7 @@ class EnvironmentLayout {
  private:
   void read_targets(Index variables);
   void check_sizes(Index variables) const;
+  void check_variation(int environment) const;
 
   MatrixView data_;
   const EnvironmentOptions& options_;

@@ -150,6 +150,8 @@ def changed(**columns):
         ({"data": changed(raf=lambda data: data["raf"] * (data.index > 299))}, "environment 'control', column 'raf'"),
         ({"data": changed(mek=lambda data: data["mek"] * (data.index < 300)), "targets": None}, "environment 'drug'"),
         ({"data": changed(raf=lambda data: data["raf"] * (data.index > 298))}, "'control'.*'raf'.*leverage 1"),
+        ({"data": changed(raf=lambda data: data.index // 300), "targets": None}, "'control', column 'raf' is constant"),
+        ({"weights": "wt", "data": cells().assign(wt=1.0)}, "cannot use weights"),
         ({"data": cc.Covariance(np.eye(2), 100, ["mek", "erk"])}, "environments needs the rows"),
     ],
 )
