@@ -15,7 +15,7 @@ namespace {
 
 // The share of the limit by which each stage must end: the best order, the orders with the effect first, and the sweep.
 // The rest is for the intervals.
-constexpr double best_order_share = 0.35, direction_share = 0.55, sweep_share = 0.75;
+constexpr double best_order_share = 0.45, direction_share = 0.6, sweep_share = 0.75;
 
 bool overlap(Interval a, Interval b) { return a.low <= b.high && b.low <= a.high; }
 
@@ -51,7 +51,7 @@ class TestedSets {
     job_.limit.allow(direction_share);
     for (Request& request : requests_) {
       request.effect_first = request.orders->may_precede(request.target.pair.effect, request.target.pair.cause, alpha_);
-      request.target.exact = request.effect_first != Verdict::unknown && request.orders->settled();
+      request.target.exact = request.effect_first != Verdict::unknown && request.orders->verdicts_are_exact();
     }
     find_intervals();
     for (PlausibleOrders& orders : orders_) orders.refine_best();
@@ -142,7 +142,7 @@ class TestedSets {
     const UnionTarget& target = request.target;
     const BestOrder& best = request.orders->best();
     if (target.intervals.pieces().empty()) return 0;
-    if (!target.exact || !best.fits() || job_.limit.overdrawn()) return none;
+    if (!target.exact || !best.fits() || !best.settled() || job_.limit.overdrawn()) return none;
     VariableSet controls;
     for (auto v = best.order.begin(); *v != target.pair.cause; ++v) controls.insert(*v);
     const bool cause_first = !controls.contains(target.pair.effect);

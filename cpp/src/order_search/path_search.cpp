@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <tuple>
-#include <unordered_set>
+#include <utility>
 
 namespace causalci::detail {
 namespace {
 
 // A remembered set, with its share of the hash table.
 constexpr std::size_t bytes_per_link = sizeof(VariableSet) + 48;
+
+// Looking a step up, in place of testing it.
+constexpr double presumed_step_passes = 2;
 
 // The most steps that are handed to the threads at once.
 constexpr std::size_t largest_batch = 1024;
@@ -34,12 +37,12 @@ template <class Destination, class Wanted>
 std::vector<Step> take_batch(std::vector<Step>& waiting, std::size_t count, const Destination& destination,
                              const Wanted& wanted) {
   std::vector<Step> batch, deferred;
-  std::unordered_set<VariableSet, StepHash> destinations;
+  FlatMap<VariableSet, std::monostate> destinations;
   while (!waiting.empty() && batch.size() < count && deferred.size() < 4 * count) {
     const Step step = waiting.back();
     waiting.pop_back();
     if (!wanted(destination(step))) continue;
-    (destinations.insert(destination(step)).second ? batch : deferred).push_back(step);
+    (destinations.set(destination(step), {}) ? batch : deferred).push_back(step);
   }
   waiting.insert(waiting.end(), deferred.rbegin(), deferred.rend());
   return batch;
@@ -58,23 +61,74 @@ void PathSearch::add_steps(const VariableSet& set, Direction direction, std::vec
 }
 
 void PathSearch::remember(Links& links, const VariableSet& set, int link) {
-  if (links.insert_or_assign(set, link).second) tests_.limit().hold(bytes_per_link);
+  if (links.set(set, link)) tests_.limit().hold(bytes_per_link);
+}
+
+Verdict PathSearch::known_to_connect(const VariableSet& set, Direction direction) const {
+  const bool forward = direction == Direction::forward;
+  if (set.size() == (forward ? order_.variables() : 0)) return Verdict::yes;
+  const Links& links = forward ? to_full_ : to_empty_;
+  const int* link = links.find(set);
+  return link == nullptr ? Verdict::unknown : *link == cut_off ? Verdict::no : Verdict::yes;
+}
+
+// Each new start withdraws the presumption for another variable, so there are at most d of them.
+Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
+  if (const Verdict verdict = known_to_connect(start, direction); verdict != Verdict::unknown) return verdict;
+  PresumedSteps presumed(order_.variables(), likely_);
+  for (;;) {
+    if (const std::optional<Verdict> verdict = explore(start, direction, presumed)) return *verdict;
+  }
+}
+
+// A presumed step is returned as one with no tests.
+std::vector<StepPvalue> PathSearch::test_or_presume(const std::vector<Step>& steps, PresumedSteps& presumed) {
+  std::vector<Step> doubted;
+  std::vector<std::size_t> places;
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    if (presumed.presumes(steps[k]) && tests_.known(steps[k]).at_most(judged_) >= threshold_) continue;
+    doubted.push_back(steps[k]);
+    places.push_back(k);
+  }
+  tests_.limit().spend(presumed_step_passes * static_cast<double>(steps.size() - doubted.size()));
+  const std::vector<StepPvalue> tested = tests_.test(doubted, threshold_, judged_);
+  std::vector<StepPvalue> pvalues(steps.size());
+  for (std::size_t k = 0; k < doubted.size(); ++k) {
+    pvalues[places[k]] = tested[k];
+    presumed.note(doubted[k], tested[k].at_most(judged_) >= threshold_);
+  }
+  return pvalues;
+}
+
+// Tests whichever steps of a path were presumed, and remembers the path if they pass. Returns nothing if one fails.
+std::optional<Verdict> PathSearch::confirm(const std::vector<Step>& path, Direction direction,
+                                           PresumedSteps& presumed) {
+  const std::vector<StepPvalue> pvalues = tests_.test(path, threshold_, judged_);
+  bool failed = false;
+  for (std::size_t k = 0; k < path.size(); ++k) {
+    const Verdict verdict = pvalues[k].reaches(threshold_, judged_);
+    if (verdict == Verdict::unknown) return verdict;
+    if (verdict == Verdict::yes) continue;
+    presumed.withdraw(path[k]);
+    failed = true;
+  }
+  if (failed) return std::nullopt;
+  for (const Step& step : path) {
+    direction == Direction::forward ? remember(to_full_, step.placed, step.next)
+                                    : remember(to_empty_, after_step(step), step.next);
+  }
+  return Verdict::yes;
 }
 
 // Depth first. While steps pass it tests one at a time, so that it wastes none. As they fail it tests more at once:
 // most of them will then be needed, and the threads can share them.
-Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
+std::optional<Verdict> PathSearch::explore(const VariableSet& start, Direction direction, PresumedSteps& presumed) {
   const bool forward = direction == Direction::forward;
   const int variables = order_.variables();
   Links& links = forward ? to_full_ : to_empty_;
-  const auto known = [&](const VariableSet& set) {
-    if (set.size() == (forward ? variables : 0)) return Verdict::yes;
-    const auto link = links.find(set);
-    return link == links.end() ? Verdict::unknown : link->second == cut_off ? Verdict::no : Verdict::yes;
-  };
-  if (const Verdict verdict = known(start); verdict != Verdict::unknown) return verdict;
-
-  Links entered_by{{start, cut_off}};
+  const auto known = [&](const VariableSet& set) { return known_to_connect(set, direction); };
+  Links entered_by;
+  entered_by.set(start, cut_off);
   const auto destination = [&](const Step& step) { return forward ? after_step(step) : step.placed; };
   const auto wanted = [&](const VariableSet& set) { return !entered_by.contains(set) && known(set) != Verdict::no; };
   std::vector<Step> waiting;
@@ -86,7 +140,7 @@ Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
     }
     const std::size_t count = std::min<std::size_t>(1 + rejected / 2, variables) + tested / 32;
     const std::vector<Step> batch = take_batch(waiting, std::min(count, largest_batch), destination, wanted);
-    const std::vector<StepPvalue> pvalues = tests_.test(batch, threshold_, judged_);
+    const std::vector<StepPvalue> pvalues = test_or_presume(batch, presumed);
     tested += batch.size();
     std::vector<std::size_t> passed;
     for (std::size_t k = batch.size(); k-- > 0;) {
@@ -102,14 +156,16 @@ Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
     });
     for (const std::size_t k : passed) {
       VariableSet set = destination(batch[k]);
-      entered_by.emplace(set, batch[k].next);
+      entered_by.set(set, batch[k].next);
       if (known(set) == Verdict::yes) {
+        std::vector<Step> path;
         while (set != start) {
-          const int variable = entered_by.at(set);
-          set = toggled(set, variable);
-          remember(links, set, variable);
+          const int variable = *entered_by.find(set);
+          const VariableSet previous = toggled(set, variable);
+          path.push_back({forward ? previous : set, variable});
+          set = previous;
         }
-        return Verdict::yes;
+        return confirm(path, direction, presumed);
       }
       add_steps(set, direction, waiting);
     }
@@ -123,7 +179,7 @@ Verdict PathSearch::find_order(std::vector<int>& found) {
   if (verdict != Verdict::yes) return verdict;
   found.clear();
   for (VariableSet set; std::ssize(found) < order_.variables(); set.insert(found.back()))
-    found.push_back(to_full_.at(set));
+    found.push_back(*to_full_.find(set));
   return verdict;
 }
 
@@ -143,7 +199,9 @@ void PathSearch::raise_threshold(double threshold) {
   threshold_ = threshold;
   swept_.clear();
   for (Links* links : {&to_full_, &to_empty_}) {
-    std::erase_if(*links, [](const auto& link) { return link.second != cut_off; });
+    for (const auto& [set, link] : std::exchange(*links, {})) {
+      if (link == cut_off) links->set(set, link);
+    }
   }
 }
 

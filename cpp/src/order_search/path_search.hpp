@@ -2,9 +2,10 @@
 // Steps are tested only as a question needs them, and the answers are remembered.
 #pragma once
 
-#include <unordered_map>
+#include <optional>
 #include <vector>
 
+#include "order_search/presumed_steps.hpp"
 #include "order_search/step_pvalues.hpp"
 #include "orderings/partial_order.hpp"
 
@@ -15,6 +16,8 @@ class PathSearch {
   PathSearch(StepPvalues& tests, const PartialOrder& order, double threshold, Judged judged = Judged::by_tests)
       : tests_(tests), order_(order), threshold_(threshold), judged_(judged) {}
 
+  // Names steps that are expected to pass, which may save work. They must outlive the search.
+  void expect(const StepSet& likely) { likely_ = &likely; }
   // Whether there is a path from the empty set to the full one. If so, it is left in `found`.
   Verdict find_order(std::vector<int>& found);
   // Whether some such path has exactly this set before the variable.
@@ -32,10 +35,14 @@ class PathSearch {
  private:
   enum class Direction { forward, backward };
   // For a set that is connected to the end in some direction, the next variable on the way; else `cut_off`.
-  using Links = std::unordered_map<VariableSet, int, StepHash>;
+  using Links = FlatMap<VariableSet, int>;
   static constexpr int cut_off = -1;
 
   Verdict connect(const VariableSet& start, Direction direction);
+  std::optional<Verdict> explore(const VariableSet& start, Direction direction, PresumedSteps& presumed);
+  std::vector<StepPvalue> test_or_presume(const std::vector<Step>& steps, PresumedSteps& presumed);
+  std::optional<Verdict> confirm(const std::vector<Step>& path, Direction direction, PresumedSteps& presumed);
+  Verdict known_to_connect(const VariableSet& set, Direction direction) const;
   void add_steps(const VariableSet& set, Direction direction, std::vector<Step>& steps) const;
   void remember(Links& links, const VariableSet& set, int link);
 
@@ -43,6 +50,7 @@ class PathSearch {
   const PartialOrder& order_;
   double threshold_;
   Judged judged_;
+  const StepSet* likely_ = nullptr;
   Links to_full_, to_empty_;
   std::vector<VariableSet> swept_;  // Empty unless a sweep has finished.
 };

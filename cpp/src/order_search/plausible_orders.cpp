@@ -53,6 +53,8 @@ PlausibleOrders::PlausibleOrders(OrderEvidence& evidence, AdmissibleOrders admis
     best_.pvalue = std::min(best_.pvalue, least_fitting_pvalue);
   for (const PartialOrder& order : admissible_) {
     counted_.emplace_back(*tests_, order, best_.threshold(order_share * alpha));
+    if (!best_.settled() && verdicts_are_exact())
+      confirmed_.emplace_back(*tests_, order, best_.at_most * order_share * alpha);
   }
 }
 
@@ -60,28 +62,43 @@ bool PlausibleOrders::settled() const {
   return best_.settled() && std::ranges::all_of(set_aside_, &BestOrder::settled);
 }
 
+bool PlausibleOrders::verdicts_are_exact() const {
+  return (best_.settled() || best_.fits()) && std::ranges::all_of(set_aside_, &BestOrder::settled);
+}
+
 Verdict PlausibleOrders::may_precede(int first, int second, double share_of_best) {
   if (!allows(admissible_, first, second)) return Verdict::no;
   if (!best_.fits()) return Verdict::yes;
-  const auto [entry, added] = seen_after_.try_emplace(share_of_best, tests_->variables());
+  const Verdict verdict = has_order(first, second, best_.threshold(share_of_best));
+  if (verdict != Verdict::yes || best_.settled()) return verdict;
+  return has_order(first, second, best_.at_most * share_of_best) == Verdict::yes ? verdict : Verdict::unknown;
+}
+
+Verdict PlausibleOrders::has_order(int first, int second, double threshold) {
+  const auto [entry, added] = seen_after_.try_emplace(threshold, tests_->variables());
   std::vector<VariableSet>& seen_after = entry->second;
-  if (added) note_precedences(best_.order, seen_after);
+  if (added && best_.pvalue >= threshold) note_precedences(best_.order, seen_after);
   if (seen_after[first].contains(second)) return Verdict::yes;
   return any_verdict(admissible_, [&](const PartialOrder& order) {
     if (!order.allows(first, second)) return Verdict::no;
     const PartialOrder narrowed = order.with_before(first, second);
-    if (evidence_.pvalue_bound(narrowed) < best_.threshold(share_of_best)) return Verdict::no;
+    if (evidence_.pvalue_bound(narrowed) < threshold) return Verdict::no;
     if (tests_->limit().reached()) return Verdict::unknown;
     std::vector<int> found;
-    const Verdict verdict = PathSearch(*tests_, narrowed, best_.threshold(share_of_best)).find_order(found);
+    const Verdict verdict = PathSearch(*tests_, narrowed, threshold).find_order(found);
     note_precedences(found, seen_after);
     return verdict;
   });
 }
 
 Verdict PlausibleOrders::counts(const VariableSet& controls, int cause) {
-  if (best_.fits())
-    return any_verdict(counted_, [&](PathSearch& search) { return search.has_step({controls, cause}); });
+  if (best_.fits()) {
+    const auto has_step = [&](PathSearch& search) { return search.has_step({controls, cause}); };
+    const Verdict verdict = any_verdict(counted_, has_step);
+    if (verdict != Verdict::yes || best_.settled() || any_verdict(confirmed_, has_step) == Verdict::yes) return verdict;
+    confirmed_.clear();  // The set will be an outer one.
+    return Verdict::unknown;
+  }
   const auto admits = [&](const PartialOrder& order) {
     return controls.includes(order.earlier(cause)) && order.is_prefix(controls);
   };

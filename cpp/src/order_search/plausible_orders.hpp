@@ -34,6 +34,9 @@ class PlausibleOrders {
   bool first_test_fits() const { return set_aside_.empty() && best_.fits(); }
   // Whether no limit has changed which orders count.
   bool settled() const;
+  // Whether the verdicts below are those of the exact search, where they are not unknown. That needs less: if the best
+  // p-value is only bounded, an order is confirmed against its upper bound, and rejected against its lower one.
+  bool verdicts_are_exact() const;
   void refine_best() { refine_best_order(best_, *tests_, admissible_); }
 
   // Whether an order of at least this share of the best p-value has `first` before `second`.
@@ -46,13 +49,16 @@ class PlausibleOrders {
   std::vector<VariableSet> sets_before(int cause);
 
  private:
+  Verdict has_order(int first, int second, double threshold);
+
   const OrderEvidence& evidence_;
   AdmissibleOrders admissible_;
   StepPvalues* tests_ = nullptr;
   BestOrder best_;
   std::vector<BestOrder> set_aside_;
-  std::vector<PathSearch> counted_;  // One for each admissible partial order.
-  // For each share of the best p-value, and each variable: those that come after it in an order that has been found.
+  std::vector<PathSearch> counted_;    // One for each admissible partial order.
+  std::vector<PathSearch> confirmed_;  // The same at the best p-value's upper bound, while that is worth trying.
+  // For each threshold, and each variable: those that come after it in an order that has been found.
   std::map<double, std::vector<VariableSet>> seen_after_;
 };
 

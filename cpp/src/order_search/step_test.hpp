@@ -45,6 +45,8 @@ class StepTest {
     virtual void start(const Step& step) = 0;
     // An adjusted p-value of the step that was started. Those most likely to be small should come first.
     virtual double pvalue(int index) = 0;
+    // The other variable that one of its tests is about, or -1. The one that last rejected a variable is tried first.
+    virtual int tested_against(int /*index*/) const { return -1; }
   };
 
   virtual ~StepTest() = default;

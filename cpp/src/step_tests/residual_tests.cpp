@@ -15,18 +15,50 @@ namespace {
 // often; with all, heavy tails leave little power.
 constexpr double row_wise_share = 0.25;
 
-struct TestFunctions {
-  double odd;   // tanh z
-  double even;  // exp(-z^2 / 2)
-  double half;  // tanh(z / 2)
+// Rows whose functions are computed at a time, so that each stage finds the last one's results in cache.
+constexpr Index function_block = 512;
+
+// Over the rows: of tanh z, g(z) and tanh(z / 2), and of the products that give the slopes of the first two.
+struct FunctionSums {
+  double odd = 0, odd_squares = 0, odd_z = 0, even = 0, even_z = 0, half = 0;
 };
 
-// With q = exp(-|z|), tanh(|z| / 2) = (1 - q) / (1 + q) and tanh |z| = (1 - q^2) / (1 + q^2): one division serves both.
-inline TestFunctions test_functions(double z) {
-  const double q = fast_exp2(-std::numbers::log2e * std::abs(z));
-  const double first = 1 + q, second = 1 + q * q;
-  const double common = std::copysign((1 - q) / (first * second), z);
-  return {common * first * first, fast_exp2(-0.5 * std::numbers::log2e * z * z), common * second};
+// Writes those three functions of z = value(row). With q = exp(-|z|), tanh(|z| / 2) = (1 - q) / (1 + q) and
+// tanh |z| = (1 - q^2) / (1 + q^2), so one division serves both. In one loop, the chain of dependent operations is too
+// long for a processor to overlap many rows; three loops take a quarter less time.
+template <class Value>
+FunctionSums evaluate_functions(const Value& value, double* odd, double* even, double* half, Index rows) {
+  double odd_sum = 0, odd_squares = 0, odd_z = 0, even_sum = 0, even_z = 0, half_sum = 0;
+  for (Index first = 0; first < rows; first += function_block) {
+    const Index last = std::min(rows, first + function_block);
+#pragma omp simd
+    for (Index row = first; row < last; ++row) {
+      const double z = value(row);
+      half[row] = z;
+      odd[row] = -std::numbers::log2e * std::abs(z);
+      even[row] = -0.5 * std::numbers::log2e * z * z;
+    }
+#pragma omp simd
+    for (Index row = first; row < last; ++row) {
+      odd[row] = fast_exp2(odd[row]);
+      even[row] = fast_exp2(even[row]);
+    }
+#pragma omp simd reduction(+ : odd_sum, odd_squares, odd_z, even_sum, even_z, half_sum)
+    for (Index row = first; row < last; ++row) {
+      const double z = half[row], q = odd[row], plus_q = 1 + q, plus_square = 1 + q * q;
+      const double common = std::copysign((1 - q) / (plus_q * plus_square), z);
+      const double odd_value = common * plus_q * plus_q, half_value = common * plus_square;
+      odd[row] = odd_value;
+      half[row] = half_value;
+      odd_sum += odd_value;
+      odd_squares += odd_value * odd_value;
+      odd_z += odd_value * z;
+      even_sum += even[row];
+      even_z += even[row] * z;
+      half_sum += half_value;
+    }
+  }
+  return {odd_sum, odd_squares, odd_z, even_sum, even_z, half_sum};
 }
 
 // V, from the sums that weight each row by its own s^2.
@@ -39,26 +71,14 @@ void blend_variance(ProductSums& sums, double rows) {
 
 // Fills in the functions of x, after their subtractions, and returns their sums of squares and products.
 ProductSums evaluate_functions_of_x(const double* x, double* odd, double* even, double* half, Index rows) {
-  double odd_mean = 0, odd_slope = 0, even_mean = 0, even_slope = 0, half_mean = 0;
-#pragma omp simd reduction(+ : odd_mean, odd_slope, even_mean, even_slope, half_mean)
-  for (Index row = 0; row < rows; ++row) {
-    const auto [odd_value, even_value, half_value] = test_functions(x[row]);
-    odd_mean += odd_value;
-    odd_slope += odd_value * x[row];
-    even_mean += even_value;
-    even_slope += even_value * x[row];
-    half_mean += half_value;
-    odd[row] = odd_value;
-    even[row] = even_value;
-    half[row] = half_value;
-  }
+  const FunctionSums sums = evaluate_functions([x](Index row) { return x[row]; }, odd, even, half, rows);
   const double share = 1 / static_cast<double>(rows);
   double odd_squares = 0, odd_even = 0, even_squares = 0, half_squares = 0;
 #pragma omp simd reduction(+ : odd_squares, odd_even, even_squares, half_squares)
   for (Index row = 0; row < rows; ++row) {
-    const double odd_value = odd[row] - share * (odd_mean + odd_slope * x[row]);
-    const double even_value = even[row] - share * (even_mean + even_slope * x[row]);
-    const double half_value = half[row] - share * half_mean;
+    const double odd_value = odd[row] - share * (sums.odd + sums.odd_z * x[row]);
+    const double even_value = even[row] - share * (sums.even + sums.even_z * x[row]);
+    const double half_value = half[row] - share * sums.half;
     odd_squares += odd_value * odd_value;
     odd_even += odd_value * even_value;
     even_squares += even_value * even_value;
@@ -79,27 +99,14 @@ struct PairColumns {
 };
 
 void evaluate_functions_of_r(PairColumns& pair, Index rows) {
-  const PairColumns in = pair;
-  double odd = 0, odd_squares = 0, even = 0, even_r = 0, half = 0;
-#pragma omp simd reduction(+ : odd, odd_squares, even, even_r, half)
-  for (Index row = 0; row < rows; ++row) {
-    const double r = in.later_weight * in.later[row] + in.x_weight * in.x[row];
-    const auto [odd_value, even_value, half_value] = test_functions(r);
-    in.odd_r[row] = odd_value;
-    in.even_r[row] = even_value;
-    in.half_r[row] = half_value;
-    odd += odd_value;
-    odd_squares += odd_value * odd_value;
-    even += even_value;
-    even_r += even_value * r;
-    half += half_value;
-  }
+  const auto r = [in = pair](Index row) { return in.later_weight * in.later[row] + in.x_weight * in.x[row]; };
+  const FunctionSums sums = evaluate_functions(r, pair.odd_r, pair.even_r, pair.half_r, rows);
   const auto count = static_cast<double>(rows);
-  pair.odd_mean = odd / count;
-  pair.odd_slope = 1 - odd_squares / count;  // tanh' = 1 - tanh^2
-  pair.even_mean = even / count;
-  pair.even_slope = -even_r / count;  // g'(r) = -r g(r)
-  pair.half_mean = half / count;
+  pair.odd_mean = sums.odd / count;
+  pair.odd_slope = 1 - sums.odd_squares / count;  // tanh' = 1 - tanh^2
+  pair.even_mean = sums.even / count;
+  pair.even_slope = -sums.even_z / count;  // g'(r) = -r g(r)
+  pair.half_mean = sums.half / count;
 }
 
 struct PairSums {
