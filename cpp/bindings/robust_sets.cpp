@@ -28,12 +28,15 @@ Options robust_options(const py::handle& context, double alpha, bool curves = fa
 
 py::dict from_robust_set(const RobustSet& set) {
   const py::object attained = set.attained ? py::object(to_tuple(*set.attained)) : py::none();
+  py::list influential_rows;
+  for (const DataCell& cell : set.influential_cells) influential_rows.append(cell.row);
   return py::dict("pair"_a = py::make_tuple(set.pair.cause, set.pair.effect), "attained"_a = attained,
                   "extremes"_a = py::make_tuple(set.lowest_controls, set.highest_controls),
                   "intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
                   "estimate"_a = set.estimate, "exact"_a = set.exact, "best_level"_a = set.best_level,
                   "best_level_at_most"_a = set.best_level_at_most, "zero_unless_first"_a = set.zero_unless_first,
-                  "diagnostics"_a = set.diagnostics, "environments"_a = set.environments);
+                  "influential_rows"_a = influential_rows, "diagnostics"_a = set.diagnostics,
+                  "environments"_a = set.environments);
 }
 
 template <auto find_sets, class Options = RobustOptions>

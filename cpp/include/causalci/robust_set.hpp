@@ -3,6 +3,7 @@
 // discrete columns.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
@@ -48,6 +49,11 @@ struct RobustOptions : CommonOptions {
   HiddenCause hidden{};  // The set stays valid under a hidden common cause up to this strength.
 };
 
+struct DataCell {
+  std::ptrdiff_t row = 0;  // Of the data, counting from 0.
+  int column = 0;          // Likewise.
+};
+
 struct RobustSet {
   Pair pair;                        // The effect of pair.cause on pair.effect.
   std::vector<Interval> intervals;  // Closed, sorted and disjoint; may be empty, or unbounded.
@@ -75,6 +81,8 @@ struct RobustSet {
   std::optional<Interval> attained{};
   std::vector<int> lowest_controls{};   // The variables whose interval has that lowest end.
   std::vector<int> highest_controls{};  // Likewise.
+  // With the diagnostic "influential_rows": the farthest cell of each row that it names.
+  std::vector<DataCell> influential_cells{};
 };
 
 // A question about the order that neither the prior knowledge nor the method settles, and the set under each answer.

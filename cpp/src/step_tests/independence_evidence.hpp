@@ -5,9 +5,15 @@
 #include <vector>
 
 #include "order_search/order_evidence.hpp"
+#include "order_search/presumed_steps.hpp"
 #include "step_tests/independence_test.hpp"
 
 namespace causalci::detail {
+
+struct EarlierSearch {
+  std::vector<std::vector<int>> best_orders;
+  StepSet passed;
+};
 
 class IndependenceEvidence : public OrderEvidence {
  public:
@@ -17,11 +23,18 @@ class IndependenceEvidence : public OrderEvidence {
 
   std::vector<StepPvalues*> tests_given(const AdmissibleOrders& admissible) override;
   std::vector<Diagnostic> misfits(const PlausibleOrders& orders, bool with_knowledge) const override;
+  // Notes the best order behind the set.
+  void annotate(RobustSet& set, const PlausibleOrders& orders) const override;
+  using OrderEvidence::annotate;
+
+  // What the searches so far have found, for a search on nearly the same rows.
+  EarlierSearch findings() const;
 
  private:
   WorkLimit& limit_;
   SinglePvalues singles_;
   std::map<FewValuedBefore, StepPvalues> tests_;
+  mutable std::vector<std::vector<int>> best_orders_;
 };
 
 }  // namespace causalci::detail

@@ -58,6 +58,7 @@ class IndependenceTest::StepWorker : public StepTest::Worker {
   void start(const Step& step) override {
     std::vector<int> clear = members_of(test_.clear_after(step)), earlier = members_of(test_.looked_back_at(step));
     const auto& [placed, v] = step;
+    next_ = v;
     singles_.clear();
     if (!test_.few_valued(v)) {
       calculator_.sort_by_correlation(step, clear);
@@ -78,9 +79,14 @@ class IndependenceTest::StepWorker : public StepTest::Worker {
 
   double pvalue(int index) override { return calculator_.pvalue(singles_[index]); }
 
+  int tested_against(int index) const override {
+    return singles_[index].later == next_ ? singles_[index].earlier : singles_[index].later;
+  }
+
  private:
   const IndependenceTest& test_;
   SinglePvalues::Calculator& calculator_;
+  int next_ = 0;
   std::vector<SingleTest> singles_;
 };
 
@@ -97,7 +103,7 @@ double IndependenceTest::passes(const Step& step, int first, int end) const {
 
   const auto among = [&](int from, int to) { return std::max(0, std::min(end, to) - std::max(first, from)); };
   const int clear = clear_after(step).size(), earlier = looked_back_at(step).size();
-  const auto regressors = static_cast<double>(step.placed.size() + std::ssize(rows.covariate_basis()) + 1);
+  const auto regressors = static_cast<double>(step.placed.size() + rows.covariates() + 1);
   const double look_back = pair_passes + 2 * regressors;
   if (!few_valued(step.next)) return (end - first + 1) * pair + among(clear, end) * look_back;
 

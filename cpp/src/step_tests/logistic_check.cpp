@@ -1,7 +1,6 @@
 #include "step_tests/logistic_check.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "step_tests/product_statistic.hpp"
@@ -26,10 +25,12 @@ std::vector<double> quartile_cuts(const TestedRows& rows, int variable) {
 }
 
 LogisticCheck::LogisticCheck(const TestedRows& rows, Monitor& monitor)
-    : rows_(rows), monitor_(monitor), basis_(rows.covariate_basis()), outcome_(rows.rows()), functions_(2) {
-  basis_.emplace_back(rows.rows(), 1 / std::sqrt(static_cast<double>(rows.rows())));
-  fixed_columns_ = basis_.size();
-}
+    : rows_(rows),
+      monitor_(monitor),
+      basis_(rows.covariate_basis()),
+      fixed_columns_(basis_.size()),
+      outcome_(rows.rows()),
+      functions_(2) {}
 
 void LogisticCheck::fit(PrefixResiduals& residuals, int placed, int variable, double cut) {
   basis_.resize(fixed_columns_ + placed);

@@ -1,9 +1,9 @@
 // Whether a few-valued variable v, cut in two, looks logistic in the variables A before it.
 //
-// Any law factors as "the continuous variables, and then v", so no test rejects an order for placing v last, and such an
-// order would be the best by default. This check lowers its p-value where v would have to follow from A in a way that is
-// far from logistic. It is the score test for adding two functions F to the fit of y = [v > cut] on a basis B of 1, the
-// covariates and A. With fitted chances p, W = diag p (1 - p) and the ridge c of LogisticFit, let
+// Any law factors as "the continuous variables, and then v", so no test rejects an order for placing v last, and such
+// an order would be the best by default. This check lowers its p-value where v would have to follow from A in a way
+// that is far from logistic. It is the score test for adding two functions F to the fit of y = [v > cut] on a basis B
+// of 1, the covariates and A. With fitted chances p, W = diag p (1 - p) and the ridge c of LogisticFit, let
 //
 //   G = F - B (B'WB + cI)^-1 B'WF.
 //
@@ -34,7 +34,7 @@ class LogisticCheck {
   const TestedRows& rows_;
   Monitor& monitor_;
   std::vector<PaddedColumn> basis_;  // Of 1 and the covariates, and then of A.
-  std::size_t fixed_columns_ = 0;
+  std::size_t fixed_columns_;
   PaddedColumn outcome_;
   LogisticFit fit_;
   std::vector<PaddedColumn> functions_;

@@ -1,6 +1,6 @@
 """The checked matrix that every method starts from."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
@@ -23,7 +23,7 @@ from causalci.data._indicators import with_indicators
 from causalci.data._labels import find_label, to_label, to_labels
 from causalci.data._mentions import subject
 from causalci.data._missing_labels import lost_label
-from causalci.data._source import MAX_COLUMNS, Source
+from causalci.data._source import MAX_COLUMNS, Source, array_row
 from causalci.data._usable_rows import (
     complete_rows,
     in_all,
@@ -52,6 +52,7 @@ class Table:
     environments: EnvironmentColumn | None = None
     extras: Mapping[Label, NDArray[Any]] = field(default_factory=dict)  # Columns of any type that an option names.
     kept_rows: NDArray[np.bool_] | None = None  # A mask over the input's rows, if any were dropped.
+    place: Callable[[int], str] = array_row  # Where a user finds a row of the input.
     uninformative_rows: int = 0  # Of the dropped rows, those that had weight 0 or were alone in a level.
     # For each column of dates that was set aside, its evident correlation with each variable, or else 0.
     trends: Mapping[Label, FloatArray] = field(default_factory=dict)
@@ -89,6 +90,10 @@ class Table:
             for date, found in self.trends.items()
             if found[first] and found[second]
         )
+
+    def input_row(self, row: int) -> int:
+        """Return the position in the input of a row of `values`."""
+        return row if self.kept_rows is None else int(np.flatnonzero(self.kept_rows)[row])
 
     def index(self, label: object, role: str) -> int:
         """Return a variable's position."""
@@ -213,6 +218,7 @@ def prepare(
         clusters=None if cluster is None else grouping[cluster],
         extras=extra_columns,
         kept_rows=kept,
+        place=source.place,
         uninformative_rows=(source.rows if complete is None else int(np.count_nonzero(complete))) - len(values),
         trends=trends,
         notes=tuple(notes),

@@ -1,11 +1,17 @@
 """What the methods that unite robust t intervals share."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from causalci.common._diagnostic import Diagnostic
+from causalci.common._message import Message
+from causalci.data._source import array_row
+from causalci.data._table import Table
 from causalci.methods._base import Method
 from causalci.methods._request import Answer, Request
 from causalci.native._context import Context
@@ -22,6 +28,15 @@ def pvalue_details(found: Mapping[str, Any]) -> dict[str, float]:
     return {"best_level": pvalue} | ({"best_level_at_most": at_most} if at_most > pvalue else {})
 
 
+def _with_places(diagnostic: Diagnostic, rows: list[int], table: Table) -> Diagnostic:
+    """Return the diagnostic with the core's numbers of these rows replaced by where the user finds them."""
+    places = {array_row(row): table.place(table.input_row(row)) for row in rows}
+    pattern = re.compile("|".join(map(re.escape, places)))
+    parts = Message(diagnostic.message).parts
+    renamed = (pattern.sub(lambda named: places[named[0]], part) if isinstance(part, str) else part for part in parts)
+    return replace(diagnostic, message=Message(*renamed))
+
+
 def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Answer:
     """Return one of the core's sets as an answer."""
     labels = context.table.labels
@@ -33,12 +48,19 @@ def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Ans
     if found["attained"] is not None:
         fields["attained"] = found["attained"]
         fields["extremes"] = tuple(tuple(labels[k] for k in controls) for controls in found["extremes"])
+    diagnostics = context.labelled(found["diagnostics"])
+    details: dict[str, Any] = pvalue_details(found)
+    if rows := found["influential_rows"]:
+        details["influential_rows"] = tuple(map(context.table.input_row, rows))
+        diagnostics = tuple(
+            _with_places(item, rows, context.table) if item.code == "influential_rows" else item for item in diagnostics
+        )
     return Answer(
         intervals=found["intervals"],
         includes_zero=found["includes_zero"],
         estimate=found["estimate"],
-        diagnostics=context.labelled(found["diagnostics"]),
-        details=pvalue_details(found),
+        diagnostics=diagnostics,
+        details=details,
         fields=fields,
     )
 

@@ -32,6 +32,15 @@ def random_mixture(kinds, n, rs, covariates=None):
     return data
 
 
+def assert_same_but_for_sparse_rows(found, intervals, effect_first):
+    """Where few rows carry the slope the intervals are widened, which the oracle leaves out."""
+    if "few_effective_rows" not in [item.code for item in found.diagnostics]:
+        assert_same_set(found, intervals, effect_first)
+        return
+    assert all(any(below <= low and high <= above for below, above in found.intervals) for low, high in intervals)
+    assert found.includes_zero == (effect_first or any(low <= 0 <= high for low, high in found.intervals))
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_agrees_with_every_mixed_step(seed):
     rs = np.random.RandomState(seed)
@@ -41,7 +50,7 @@ def test_agrees_with_every_mixed_step(seed):
     cause, effect = rs.choice(d, 2, replace=False)
     intervals, effect_first, best = every_mixed_step.independence(data, cause, effect, before)
     found = cc.effect_set(data, cause, effect, "independence", knowledge=cc.Knowledge(before=before))
-    assert_same_set(found, intervals, effect_first)
+    assert_same_but_for_sparse_rows(found, intervals, effect_first)
     assert found.details["best_level"] == pytest.approx(best, rel=1e-5, abs=1e-300)
 
 
@@ -61,7 +70,7 @@ def test_classes_that_separate_are_fitted():
     data = np.column_stack([x, x[:, 0] > 1])
     intervals, effect_first, best = every_mixed_step.independence(data, 0, 2)
     found = cc.effect_set(data, 0, 2, "independence")
-    assert_same_set(found, intervals, effect_first)
+    assert_same_but_for_sparse_rows(found, intervals, effect_first)
     assert found.details["best_level"] == pytest.approx(best, rel=1e-5)
 
 
