@@ -107,7 +107,7 @@ TEST(a_cluster_resample_is_its_clusters_rows_spelled_out) {
 
 TEST(copies_of_a_row_count_as_one_effective_row) {
   const std::vector<double> residuals{1, -3, 2, 1, -3, 2};
-  CHECK_NEAR(detail::effective_rows(residuals.data(), 6, detail::Clusters({0, 1, 2, 0, 1, 2}, 6)), 3, 1e-12);
+  CHECK_NEAR(detail::effective_rows(residuals.data(), 6, detail::Clusters(std::vector{0, 1, 2, 0, 1, 2}, 6)), 3, 1e-12);
   CHECK(detail::effective_rows(residuals.data(), 6, {}) == 6);
 }
 
