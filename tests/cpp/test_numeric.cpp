@@ -3,6 +3,7 @@
 
 #include "check.hpp"
 #include "numeric/distributions.hpp"
+#include "numeric/triangular.hpp"
 #include "sample/moments.hpp"
 #include "samples.hpp"
 
@@ -12,6 +13,22 @@ namespace {
 detail::Moments moments_of(MatrixView data, const CommonOptions& options = {}) {
   detail::Monitor monitor(options);
   return detail::compute_moments(data, options, monitor);
+}
+
+TEST(absorbed_rows_add_their_products_at_any_width_and_with_zero_columns) {
+  detail::RandomStream random(3, 0);
+  for (int trial = 0; trial < 66; ++trial) {
+    const int width = 1 + trial % 11, height = 1 + 3 * (trial % 6);
+    Eigen::MatrixXd factor = Eigen::MatrixXd::Zero(width, width), expected = factor;
+    for (int blocks = 0; blocks < 3; ++blocks) {
+      Eigen::MatrixXd block = Eigen::MatrixXd::NullaryExpr(height, width, [&] { return random.normal(); });
+      for (int col = 0; col < width; ++col) block.col(col) *= random.below(3) == 0 ? 0 : 1;
+      expected += block.transpose() * block;
+      detail::absorb_rows(factor.data(), block.data(), height, width);
+    }
+    CHECK(factor.isUpperTriangular(0) && factor.diagonal().minCoeff() >= 0);
+    CHECK((factor.transpose() * factor - expected).norm() <= 1e-14 * expected.norm());
+  }
 }
 
 TEST(moments_match_the_covariance_for_any_threads) {

@@ -24,6 +24,19 @@ struct JoinedColumns {
     return view.data + row * view.row_stride + (covariate ? col : col - covariates.cols) * view.col_stride;
   }
   Index stride(Index col) const { return (col < covariates.cols ? covariates : variables).row_stride; }
+  // Asks the memory for the column's next block. A cache line holds eight values, whether they are of one row or of
+  // one column, so neighbouring columns ask for different rows.
+#ifdef __GNUC__
+  // GCC drops a call to a function that only prefetches, unless it is inlined first.
+  [[gnu::always_inline]] void prefetch_after(Index col, Index first) const {
+    constexpr Index least_values = 1 << 17;  // Fewer stay in the cache.
+    if (variables.rows * size() < least_values || first + 2 * streamed_rows > variables.rows) return;
+    const double* next = start(col, first + streamed_rows);
+    for (Index row = col % 8; row < streamed_rows; row += 8) __builtin_prefetch(next + row * stride(col));
+  }
+#else
+  void prefetch_after(Index, Index) const {}
+#endif
   // Its position among the options' names.
   int name_index(Index col) const {
     return static_cast<int>(col < covariates.cols ? variables.cols + col : col - covariates.cols);
@@ -36,6 +49,25 @@ struct ColumnRange {
   double mean = 0;  // Rough; it only removes an offset. NaN if any entry is.
 };
 
+// Four rows at a time, so that the processor need not wait for each running minimum, maximum and sum.
+void widen(ColumnRange& range, const double* values, Index stride, Index count, double weight) {
+  using Four = Eigen::Array4d;
+  Four low = Four::Constant(range.low), high = Four::Constant(range.high), sum = Four::Zero();
+  Index row = 0;
+  for (; row + 4 <= count; row += 4) {
+    const double* next = values + row * stride;
+    const Four four(next[0], next[stride], next[2 * stride], next[3 * stride]);
+    low = low.min(four);
+    high = high.max(four);
+    sum += weight * four;
+  }
+  range = {low.minCoeff(), high.maxCoeff(), range.mean + sum.sum()};
+  for (; row < count; ++row) {
+    const double value = values[row * stride];
+    range = {std::min(range.low, value), std::max(range.high, value), range.mean + weight * value};
+  }
+}
+
 std::vector<ColumnRange> column_ranges(const JoinedColumns& columns, Monitor& monitor) {
   const Index rows = columns.variables.rows;
   const double weight = 1 / static_cast<double>(rows);
@@ -44,17 +76,8 @@ std::vector<ColumnRange> column_ranges(const JoinedColumns& columns, Monitor& mo
     if (first % (16 * streamed_rows) == 0) monitor.check();
     const Index height = std::min(streamed_rows, rows - first);
     for (Index col = 0; col < columns.size(); ++col) {
-      const double* values = columns.start(col, first);
-      const Index stride = columns.stride(col);
-      double low = ranges[col].low, high = ranges[col].high, mean = 0;
-#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : mean)
-      for (Index row = 0; row < height; ++row) {
-        const double value = values[row * stride];
-        low = value < low ? value : low;
-        high = value > high ? value : high;
-        mean += weight * value;
-      }
-      ranges[col] = {low, high, ranges[col].mean + mean};
+      columns.prefetch_after(col, first);
+      widen(ranges[col], columns.start(col, first), columns.stride(col), height, weight);
     }
   }
   return ranges;
@@ -66,6 +89,7 @@ MatrixXd factorise(const JoinedColumns& columns, const VectorXd& shift, const Ve
                          [&](Index first, Index height, double* block) {
                            std::fill_n(block, height, 1.0);
                            for (Index col = 0; col < columns.size(); ++col) {
+                             columns.prefetch_after(col, first);
                              const double* values = columns.start(col, first);
                              const Index stride = columns.stride(col);
                              const double offset = shift[col], multiplier = scale[col];
