@@ -56,13 +56,12 @@ py::dict call_effect_sets(const Array& data, const py::handle& context, const In
       data, context, [&](const auto& given) { return effect_sets(given, to_pairs(pairs), options); });
   py::list members;
   for (const EffectSet& set : sets) {
-    members.append(py::dict("intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
-                            "estimate"_a = set.estimate, "zero_statistic"_a = set.zero_statistic,
-                            "shared_variance_pvalue"_a = set.shared_variance_pvalue, "few_rows"_a = set.few_rows,
-                            "unsettling_ratio"_a = set.unsettling_ratio, "diagnostics"_a = set.diagnostics));
+    // There may be d^2 sets, and a dict for each would take longer than finding them.
+    members.append(py::make_tuple(to_tuples(set.intervals), set.includes_zero, set.estimate, set.zero_statistic,
+                                  set.shared_variance_pvalue, set.unsettling_ratio, set.diagnostics));
   }
   const EffectSet& first = sets.front();
-  return py::dict("sets"_a = members, "critical_value"_a = first.critical_value,
+  return py::dict("sets"_a = members, "few_rows"_a = first.few_rows, "critical_value"_a = first.critical_value,
                   "zero_critical_value"_a = first.zero_critical_value, "evidence"_a = from_evidence(*first.evidence));
 }
 

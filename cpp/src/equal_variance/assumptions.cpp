@@ -5,33 +5,60 @@
 
 #include "diagnostics/sample_checks.hpp"
 #include "runtime/checks.hpp"
+#include "runtime/simd.hpp"
 #include "sample/observations.hpp"
 
 namespace causalci::detail {
 namespace {
 
 constexpr Index most_rows_for_tails = 16384;
+constexpr Index strip_rows = 32;  // A strip of residuals stays in registers.
+
+// Regresses v on the variables before it, with these weights, in a strip that is stored by columns.
+void add_residual_powers(const double* strip, const std::vector<int>& order, int v, const double* weights,
+                         double* second, double* fourth) {
+  double residuals[strip_rows];
+  for (Index row = 0; row < strip_rows; ++row) residuals[row] = strip[v * strip_rows + row];
+  for (std::size_t k = 0; order[k] != v; ++k) {
+    const double weight = weights[order[k]], *column = strip + order[k] * strip_rows;
+#pragma omp simd
+    for (Index row = 0; row < strip_rows; ++row) residuals[row] -= weight * column[row];
+  }
+#pragma omp simd
+  for (Index row = 0; row < strip_rows; ++row) {
+    const double square = residuals[row] * residuals[row];
+    second[row] += square;
+    fourth[row] += square * square;
+  }
+}
 
 // The mean excess kurtosis of the columns' residuals along the ordering, on `rows` evenly spaced rows.
 double residual_kurtosis(MatrixView data, const Moments& moments, const std::vector<int>& order,
                          const std::vector<int>& columns, Index rows, const CommonOptions& options) {
   const MatrixXd weights = weights_along(moments.factor, order);
-  constexpr Index height = 16;  // A strip of residuals stays in registers.
-  using Strip = Eigen::Array<double, height, 1>;
-  MatrixXd block(height, data.cols), second = MatrixXd::Zero(height, data.cols), fourth = second;
+  MatrixXd block(strip_rows, data.cols), second = MatrixXd::Zero(strip_rows, data.cols), fourth = second;
   VectorXd values(data.cols);
-  for (Index first = 0; first < rows; first += height) {
-    if (first + height > rows) block.setZero();
-    for (Index row = first; row < std::min(rows, first + height); ++row) {
-      moments.adjusted_row(data, options.adjust_for, rows == data.rows ? row : row * data.rows / rows, values.data());
-      block.row(row - first) = values;
+  const bool only_centred = moments.covariates == 0 && !moments.design && rows == data.rows;
+  const double per_unit = 1 / moments.unit;
+  for (Index first = 0; first < rows; first += strip_rows) {
+    if (only_centred && first + strip_rows <= rows) {
+      for (Index v = 0; v < data.cols; ++v) {
+        const double mean = moments.mean[v];
+        for (Index row = 0; row < strip_rows; ++row) block(row, v) = (data(first + row, v) - mean) * per_unit;
+      }
+    } else {
+      if (first + strip_rows > rows) block.setZero();
+      for (Index row = first; row < std::min(rows, first + strip_rows); ++row) {
+        moments.adjusted_row(data, options.adjust_for, rows == data.rows ? row : row * data.rows / rows, values.data());
+        block.row(row - first) = values;
+      }
     }
-    for (const int v : columns) {
-      Strip residuals = Strip::Map(&block(0, v));
-      for (std::size_t k = 0; order[k] != v; ++k) residuals -= weights(order[k], v) * Strip::Map(&block(0, order[k]));
-      Strip::Map(&second(0, v)) += residuals.square();
-      Strip::Map(&fourth(0, v)) += residuals.square().square();
-    }
+    const auto kernel = [&] {
+      for (const int v : columns) {
+        add_residual_powers(block.data(), order, v, &weights(0, v), &second(0, v), &fourth(0, v));
+      }
+    };
+    run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));
   }
   double sum = 0;
   for (const int v : columns) {

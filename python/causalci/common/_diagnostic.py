@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -55,8 +55,10 @@ def data_note(code: str, message: str, *columns: Label) -> Diagnostic:
     return Diagnostic(code, message, columns, kind="data")
 
 
-def issue(diagnostics: Iterable[Diagnostic]) -> None:
+def issue(diagnostics: Sequence[Diagnostic]) -> None:
     """Issue each as a Python warning, at the line of the user's program that called the library."""
+    if not diagnostics:
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "causalci":
         frame, level = frame.f_back, level + 1

@@ -48,8 +48,8 @@ def _from_array(array: NDArray[Any]) -> Source:
     if array.ndim != 2:
         raise DataError(f"data must have a row per observation and a column per variable, but have shape {array.shape}")
     array = unmasked(array)
-    source = _source(tuple(range(array.shape[1])), len(array), lambda k: array[:, k], {})
-    return replace(source, matrix=array) if array.dtype.kind in REAL_KINDS else source
+    matrix = array if array.dtype.kind in REAL_KINDS else None
+    return _source(tuple(range(array.shape[1])), len(array), lambda k: array[:, k], {}, matrix)
 
 
 def _from_pandas(frame: Any) -> Source:
@@ -58,8 +58,8 @@ def _from_pandas(frame: Any) -> Source:
         "index" if name is None else to_label(name): partial(frame.index.get_level_values, k)
         for k, name in enumerate(frame.index.names)
     }
-    source = _source(to_labels(frame.columns.tolist()), len(frame), lambda k: frame.iloc[:, k], levels)
-    return replace(source, matrix=frame.to_numpy()) if plain else source
+    matrix = frame.to_numpy() if plain else None
+    return _source(to_labels(frame.columns.tolist()), len(frame), lambda k: frame.iloc[:, k], levels, matrix)
 
 
 def _from_stored_frame(names: Sequence[str], columns: Sequence[Any], metadata: Any) -> Source:
@@ -111,7 +111,11 @@ def _from_columns(
 
 
 def _source(
-    labels: tuple[Label, ...], rows: int, column: Callable[[int], Any], levels: Mapping[Label, Callable[[], Any]]
+    labels: tuple[Label, ...],
+    rows: int,
+    column: Callable[[int], Any],
+    levels: Mapping[Label, Callable[[], Any]],
+    matrix: NDArray[Any] | None = None,
 ) -> Source:
     """`column` and `levels` fetch the columns and the row names, in the types of their own library."""
 
@@ -123,6 +127,7 @@ def _source(
         rows=rows,
         column=lambda k: examine(column(k)),
         raw=lambda k: to_raw(column(k)),
+        matrix=matrix,
         row_names={name: partial(row_names, name) for name in levels},
         is_categorical=lambda name: examine(levels[name]()).holds == "categories",
         utc_offsets=lambda label: utc_offsets(column(labels.index(label)) if label in labels else levels[label]()),

@@ -12,6 +12,8 @@ from causalci.data._mentions import subject
 
 def to_label(value: object) -> Label:
     """Return a label that JSON can hold: an integer stays one, and anything else becomes its text."""
+    if type(value) is int or type(value) is str:
+        return value
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return int(value)
     return str(_without_numpy(value) if isinstance(value, tuple) else value)

@@ -37,22 +37,27 @@ class EqualVarianceMethod(Method):
         critical = {name: found[name] for name in ("critical_value", "zero_critical_value")}
         shared = critical | more_details
         details = FrozenMapping(shared)
+        without_zero = Thresholds(**critical, zero_statistic=math.inf)
         answers = []
-        for item in found["sets"]:
-            own = {name: item[name] for name in ("zero_statistic", "shared_variance_pvalue") if item[name] is not None}
-            zero_statistic = math.inf if item["zero_statistic"] is None else item["zero_statistic"]
+        for intervals, includes_zero, estimate, zero_statistic, pvalue, ratio, diagnostics in found["sets"]:
+            own, thresholds = {}, without_zero
+            if zero_statistic is not None:
+                own["zero_statistic"] = zero_statistic
+                thresholds = Thresholds(**critical, zero_statistic=zero_statistic)
+            if pvalue is not None:
+                own["shared_variance_pvalue"] = pvalue
             fields = {
-                "few_rows": item["few_rows"],
-                "unsettling_ratio": item["unsettling_ratio"],
+                "few_rows": found["few_rows"],
+                "unsettling_ratio": ratio,
                 "_evidence": evidence,
-                "_thresholds": Thresholds(**critical, zero_statistic=zero_statistic),
+                "_thresholds": thresholds,
             }
             answers.append(
                 Answer(
-                    intervals=item["intervals"],
-                    includes_zero=item["includes_zero"],
-                    estimate=item["estimate"],
-                    diagnostics=context.labelled(item["diagnostics"]),
+                    intervals=intervals,
+                    includes_zero=includes_zero,
+                    estimate=estimate,
+                    diagnostics=context.labelled(diagnostics),
                     details=FrozenMapping(shared | own) if own else details,
                     fields=fields,
                 )

@@ -89,20 +89,18 @@ class Request:
         distinct = {answer.diagnostics for answer in answers}
         members = {own: member | with_diagnostics(context.table.notes + own) for own in distinct}
         yes_or_no = {effect: _is_zero_or_one(context.table, effect) for effect in {pair[1] for pair in self.pairs}}
-        sets = tuple(
-            EffectSet(
-                **{**members[answer.diagnostics], **answer.fields},
-                cause=labels[cause],
-                effect=labels[effect],
-                intervals=answer.intervals,
-                includes_zero=answer.includes_zero,
-                estimate=answer.estimate,
-                details=answer.details,
-                risk_difference=yes_or_no[effect],
-            )
-            for (cause, effect), answer in zip(self.pairs, answers, strict=True)
-        )
-        return family(**shared, sets=sets, **fields)
+        sets = []
+        for (cause, effect), answer in zip(self.pairs, answers, strict=True):
+            frozen = members[answer.diagnostics] | {
+                "cause": labels[cause],
+                "effect": labels[effect],
+                "includes_zero": answer.includes_zero,
+                "estimate": answer.estimate,
+                "risk_difference": yes_or_no[effect],
+            }
+            others = {"intervals": answer.intervals, "details": answer.details, **answer.fields}
+            sets.append(EffectSet._assembled(frozen, others))
+        return family._assembled(shared, {"sets": tuple(sets), **fields})
 
 
 def _is_zero_or_one(table: Table, position: int) -> bool:

@@ -7,7 +7,7 @@ import sys
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from causalci import _core
@@ -73,13 +73,29 @@ class Result(ABC):
     def __post_init__(self) -> None:
         self.__setstate__(vars(self))
 
+    @classmethod
+    def _assembled(cls, frozen: Mapping[str, Any], others: dict[str, Any]) -> Self:
+        """Return what the constructor would, several times sooner. Nothing in `frozen` may need `freeze`."""
+        result = object.__new__(cls)
+        object.__setattr__(result, "__dict__", {**cls._defaults(), **frozen})
+        result.__setstate__(others)
+        return result
+
+    @classmethod
+    @functools.cache
+    def _defaults(cls) -> dict[str, Any]:
+        return {
+            item.name: freeze(item.default if item.default_factory is MISSING else item.default_factory())
+            for item in fields(cls)
+            if item.default is not MISSING or item.default_factory is not MISSING
+        }
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        vars(self).update({name: freeze(value) for name, value in state.items() if isinstance(value, MUTABLE)})
+        own = vars(self)
+        for name, value in state.items():
+            own[name] = freeze(value) if isinstance(value, MUTABLE) else value
         if self.warnings and not self.diagnostics:  # Stored as text alone.
-            vars(self)["diagnostics"] = tuple(
-                Diagnostic("unclassified", text, kind="caution") for text in self.warnings
-            )
+            own["diagnostics"] = tuple(Diagnostic("unclassified", text, kind="caution") for text in self.warnings)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_dict() == other.to_dict()
