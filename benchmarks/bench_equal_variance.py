@@ -1,5 +1,13 @@
-"""The equal-variance family, through the Python call on one thread, beside the paper's grid search."""
+"""The equal-variance family, through the Python call on one thread, beside the paper's grid search.
 
+To compare with the first release too, install commit 026c562 with `pip install --no-deps --target DIR`, and set
+CAUSALCI_FIRST_RELEASE=DIR.
+"""
+
+import json
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -46,6 +54,44 @@ def ratio(name: str, top: float, bottom: float, at_least: float | None = None, a
     return Figure(name, top / bottom, at_least, at_most, note=f"{1e3 * top:.4g} ms / {1e3 * bottom:.4g} ms")
 
 
+def in_new_process(function: str, package: Path = Path(cc.__file__).parents[1], **environment: str) -> Any:
+    """Return what a function of this file returns, with the causalci that is installed in the folder `package`."""
+    program = (
+        f"import json, sys; sys.path[:0] = {[str(package), *sys.path]!r}\n"
+        "import bench_equal_variance as bench\n"
+        f"print(json.dumps([bench.cc.__file__, bench.{function}()]))"
+    )
+    command = [sys.executable, "-W", "ignore", "-c", program]
+    imported, found = json.loads(subprocess.check_output(command, env=os.environ | environment))
+    if not Path(imported).is_relative_to(package):
+        sys.exit(f"causalci was imported from {imported}, not from {package}")
+    return found
+
+
+def million_rows() -> dict[str, tuple[float, float]]:
+    """Return our time and that of numpy.cov, for each layout."""
+    data, *pair = problem(random_dag(20, 10**6, 0.5, 0.5, 0))
+    layouts = {"rows": np.ascontiguousarray(data), "columns": np.asfortranarray(data)}
+    return {name: (ours([(x, *pair)]), seconds(partial(np.cov, x.T))) for name, x in layouts.items()}
+
+
+def small_calls() -> list[list[float]]:
+    """Return the times of one pair at d = 9, and of all pairs at d = 12, for each of seeds 0-9."""
+    return [
+        [ours([each], 201) for each in dags(9, seeds=10)],
+        [seconds(partial(cc.effect_sets, data, threads=1), repeats=21) for data, *_ in dags(12, seeds=10)],
+    ]
+
+
+def against_first_release(package: Path) -> Iterator[Figure]:
+    """Yield the worst seed's ratio. The two take turns and keep their least times, as a machine's speed drifts."""
+    turns = [(in_new_process("small_calls"), in_new_process("small_calls", package)) for _ in range(3)]
+    targets = {"lrt, d = 9": 1, "lrt, all 132 pairs at d = 12": 1.5}
+    for (name, target), now, then in zip(targets.items(), *np.min(turns, axis=0), strict=True):
+        worst = np.argmax(now / then)
+        yield ratio(f"{name}, worst of seeds 0-9: over its time at 026c562", now[worst], then[worst], at_most=target)
+
+
 def main_job(grid6: float, grid9: float) -> Iterator[Figure]:
     yield ratio("lrt, d = 9: times faster than the grid search", grid9, ours(dags(9), 51), at_least=5000)
     yield ratio("lrt, d = 60: times faster than the grid search at d = 6", grid6, ours(dags(60)), at_least=1)
@@ -58,11 +104,8 @@ def main_job(grid6: float, grid9: float) -> Iterator[Figure]:
     program = "import causalci, designs; causalci.effect_set(designs.random_dag(20, 1000, 0, 0, 0)[0], 0, 1, threads=1)"
     yield Figure("lrt, 20 independent: peak MB of the process", peak_megabytes(program), at_most=1000)
 
-    tall = problem(random_dag(20, 10**6, 0.5, 0.5, 0))
-    for layout, arrange in (("rows", np.ascontiguousarray), ("columns", np.asfortranarray)):
-        data = arrange(tall[0])
-        own, covariance = ours([(data, *tall[1:])]), seconds(partial(np.cov, data.T))
-        yield ratio(f"lrt, a million rows by 20, stored by {layout}: time over numpy.cov", own, covariance, at_most=2)
+    for layout, times in in_new_process("million_rows", CAUSALCI_SIMD="avx2").items():
+        yield ratio(f"lrt, a million rows by 20, stored by {layout}, AVX2: time over numpy.cov", *times, at_most=1.5)
     make = "import numpy, causalci; x = numpy.random.default_rng(0).normal(size=(10**6, 20))\n"
     make += "for k in range(19): x[:, k + 1] += x[:, k]\n"
     extra = peak_megabytes(make + "causalci.effect_set(x, 0, 1, threads=1)") - peak_megabytes(make)
@@ -100,15 +143,15 @@ def hard_cases() -> Iterator[Figure]:
 
 
 def large_slack(grid9: float) -> Iterator[Figure]:
-    """Yield the slowest of seeds 0-4, over the grid search's time at d = 9."""
+    """Yield the slowest seed's time, over the grid search's time at d = 9."""
     designs = (
-        ("random_dag(14, 100)", partial(random_dag, 14, 100, 0.1, 0.5), 0.2),
-        ("uneven_dag(17, 260)", partial(uneven_dag, 17, 260, 0.3, 0.3, ratio=1e4), 0.5),
-        ("uneven_dag(14, 50)", partial(uneven_dag, 14, 50, 0.3, 0.3, ratio=1e4), 0.5),
+        ("random_dag(14, 100)", partial(random_dag, 14, 100, 0.1, 0.5), 5, 0.2),
+        ("uneven_dag(17, 260)", partial(uneven_dag, 17, 260, 0.3, 0.3, ratio=1e4), 20, 0.5),
+        ("uneven_dag(14, 50)", partial(uneven_dag, 14, 50, 0.3, 0.3, ratio=1e4), 5, 0.5),
     )
-    for name, design, target in designs:
-        slowest = max(ours([problem(design(seed))], 1, method="split", rng=0) for seed in range(5))
-        yield ratio(f"split, {name}, slowest of seeds 0-4: over the grid search", slowest, grid9, at_most=target)
+    for name, design, seeds, target in designs:
+        slowest = max(ours([problem(design(seed))], 1, method="split", rng=0) for seed in range(seeds))
+        yield ratio(f"split, {name}, slowest of {seeds} seeds: over the grid search", slowest, grid9, at_most=target)
     tiers = cc.Knowledge(tiers=np.arange(100).reshape(10, 10))
     slowest = max(ours([(random_dag(100, 300, 0, 0.1, seed)[0], 3, 95)], 1, knowledge=tiers) for seed in range(5))
     yield ratio("lrt, 100 in tiers, n = 300, slowest of seeds 0-4: over the grid search", slowest, grid9, at_most=0.5)
@@ -144,6 +187,8 @@ def hopeless() -> Iterator[Figure]:
 def run() -> Iterator[Figure]:
     grid6, grid9 = (over(dags(d), grid_search.lrt, 1) for d in (6, 9))
     yield from main_job(grid6, grid9)
+    if package := os.environ.get("CAUSALCI_FIRST_RELEASE"):
+        yield from against_first_release(Path(package).resolve())
     yield from family(grid9)
     yield from hard_cases()
     yield from large_slack(grid9)
