@@ -1,5 +1,6 @@
 #include "diagnostics/serial_correlation.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <span>
@@ -98,16 +99,13 @@ class SerialColumn {
   double at(std::ptrdiff_t row) const { return (values_[row * stride_] - values_[0]) * scale_; }
 
   NeighbourSums sums_over(RowStretch stretch) const {
+    const std::ptrdiff_t pairs = stretch.end - stretch.first - 1;
+    Eigen::Array<double, Eigen::Dynamic, 1, 0, 2 * stretch_rows> values(pairs + 1);  // No stretch is longer.
+    for (std::ptrdiff_t row = 0; row <= pairs; ++row) values[row] = at(stretch.first + row);
     const double first = at(stretch.first), last = at(stretch.end - 1);
-    double sum = (first - last) / 2, squares = (first * first - last * last) / 2, products = 0;
-#pragma omp simd reduction(+ : sum, squares, products)
-    for (std::ptrdiff_t row = stretch.first + 1; row < stretch.end; ++row) {
-      const double value = at(row);
-      sum += value;
-      squares += value * value;
-      products += value * at(row - 1);
-    }
-    return {static_cast<double>(stretch.end - stretch.first - 1), sum, squares, products};
+    const auto later = values.tail(pairs);
+    return {static_cast<double>(pairs), (first - last) / 2 + later.sum(),
+            (first * first - last * last) / 2 + later.square().sum(), (later * values.head(pairs)).sum()};
   }
 
   const double* values_;

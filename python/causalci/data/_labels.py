@@ -28,7 +28,8 @@ def _without_numpy(value: object) -> object:
 
 def to_labels(values: object) -> tuple[Label, ...]:
     """Return the labels in a collection; a lone label counts as a collection of one."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    # The abstract class is slow to test, so the usual one comes first.
+    if isinstance(values, str) or not isinstance(values, (tuple, Iterable)):
         return (to_label(values),)
     return tuple(map(to_label, values))
 

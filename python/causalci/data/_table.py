@@ -34,6 +34,8 @@ from causalci.data._usable_rows import (
 )
 from causalci.data._variables import label_column, named_labels, one_label, raw_column, with_row_names
 
+_MISSING_RULES = get_args(Missing)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Table:
@@ -128,7 +130,7 @@ def prepare(
     are dropped as incomplete. With `indicators`, categorical covariates become columns of `covariates`, and a row that
     is alone in its level stays.
     """
-    check_choice("missing", missing, get_args(Missing))
+    check_choice("missing", missing, _MISSING_RULES)
     cluster, weights = one_label("cluster", cluster), one_label("weights", weights)
     environments = one_label("environments", environments)
     check_environment_keywords(data, environments, targets)
