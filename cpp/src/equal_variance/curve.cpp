@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
-#include <ranges>
 #include <utility>
 
 namespace causalci::detail {
@@ -188,7 +187,8 @@ std::optional<double> shift_bound_if_convex(const std::vector<Term>& terms, doub
   const double scale = std::sqrt(added_cost / explained);
   double product = 1 + scale * scale * squares;
   double cost = 0, relief = 0, along = 0, length = 0;  // The last two are c . f' / 2 and |f' / 2|^2.
-  for (const Term& term : terms | std::views::reverse) {
+  for (std::size_t k = terms.size(); k-- > 0;) {
+    const Term& term = terms[k];
     const double w = scale * term.loading / term.variance;
     product -= w * w;
     const double shrink = 1 / product, price = term.variance * shrink, slope = w * (price - relief);
