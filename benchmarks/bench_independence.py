@@ -57,6 +57,13 @@ def few_valued():
         yield Figure(name, baseline / slowest, at_least=200, note=f"slowest {slowest * 1e3:.3g} ms")
 
 
+def independent_columns():
+    """The hardest case for the best order: two columns that depend on each other by chance block every order."""
+    tables = (uneven_dag(18, 1000, 0.5, 0, seed)[0] for seed in range(10))
+    exact = sum(cc.effect_set(data, 0, 1, "independence", threads=1).exact for data in tables)
+    yield Figure("exact sets of 10 within the default work: independence, independent, d = 18", exact, at_least=10)
+
+
 def threads():
     for method, d, n, law in (
         ("independence", 40, 2000, "exponential"),
@@ -101,6 +108,7 @@ def memory():
 def run():
     yield from against_baseline()
     yield from few_valued()
+    yield from independent_columns()
     yield from threads()
     yield from rows()
     yield from memory()

@@ -47,6 +47,7 @@ void add_weighted_sum(double* out, const ColumnList& columns, const VectorXd& we
 
 ColumnList list_columns(std::span<const PaddedColumn> columns) {
   ColumnList list;
+  list.reserve(columns.size());
   for (const PaddedColumn& column : columns) list.push_back(column.data());
   return list;
 }

@@ -37,6 +37,7 @@ template <class Destination, class Wanted>
 std::vector<Step> take_batch(std::vector<Step>& waiting, std::size_t count, const Destination& destination,
                              const Wanted& wanted) {
   std::vector<Step> batch, deferred;
+  batch.reserve(std::min(count, waiting.size()));
   FlatMap<VariableSet, std::monostate> destinations;
   while (!waiting.empty() && batch.size() < count && deferred.size() < 4 * count) {
     const Step step = waiting.back();
@@ -85,18 +86,19 @@ Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
 std::vector<StepPvalue> PathSearch::test_or_presume(const std::vector<Step>& steps, PresumedSteps& presumed) {
   std::vector<Step> doubted;
   std::vector<std::size_t> places;
+  doubted.reserve(steps.size());
+  places.reserve(steps.size());
   for (std::size_t k = 0; k < steps.size(); ++k) {
     if (presumed.presumes(steps[k]) && tests_.known(steps[k]).at_most(judged_) >= threshold_) continue;
     doubted.push_back(steps[k]);
     places.push_back(k);
   }
   tests_.limit().spend(presumed_step_passes * static_cast<double>(steps.size() - doubted.size()));
-  const std::vector<StepPvalue> tested = tests_.test(doubted, threshold_, judged_);
+  std::vector<StepPvalue> tested = tests_.test(doubted, threshold_, judged_);
+  for (std::size_t k = 0; k < doubted.size(); ++k) presumed.note(doubted[k], tested[k].at_most(judged_) >= threshold_);
+  if (doubted.size() == steps.size()) return tested;
   std::vector<StepPvalue> pvalues(steps.size());
-  for (std::size_t k = 0; k < doubted.size(); ++k) {
-    pvalues[places[k]] = tested[k];
-    presumed.note(doubted[k], tested[k].at_most(judged_) >= threshold_);
-  }
+  for (std::size_t k = 0; k < doubted.size(); ++k) pvalues[places[k]] = tested[k];
   return pvalues;
 }
 

@@ -55,6 +55,7 @@ std::vector<Step> StepPvalues::passed(double threshold) const {
 std::vector<StepPvalue> StepPvalues::test(std::span<const Step> steps, double threshold, Judged judged) {
   std::vector<StepPvalue> pvalues(steps.size());
   std::vector<Pending> pending;
+  pending.reserve(steps.size());
   for (std::size_t k = 0; k < steps.size(); ++k) {
     pvalues[k] = known(steps[k]);
     if (pvalues[k].computed == 0) pvalues[k].suspect = suspects_[steps[k].next];
@@ -95,6 +96,7 @@ void StepPvalues::settle(Pending& item, double threshold, Judged judged, int wor
 
 void StepPvalues::run(std::span<Pending> pending, double threshold, Judged judged) {
   std::vector<int> computed_before;
+  computed_before.reserve(pending.size());
   double likely_passes = 0, passes = 0;
   for (std::size_t k = 0; k < pending.size(); ++k) {
     const int computed = computed_before.emplace_back(pending[k].pvalue->computed);

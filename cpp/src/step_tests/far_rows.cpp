@@ -56,6 +56,7 @@ std::optional<Index> far_row(const TestedRows& rows, const Whitening& whitening,
     one_minus_leverage.setConstant(height, 1 - intercepts / count);
     squares.setZero(height);
     ColumnList leading;
+    leading.reserve(rows.variables());
     for (Index k = 0; k < rows.variables(); ++k) {
       leading.push_back(&rows.columns()[whitening.order[k]][first]);
       set_weighted_sum(coordinate.data(), leading, whitening.inverse.col(k).head(k + 1), height);

@@ -26,9 +26,8 @@ FewValuedBefore few_valued_before(const VariableSet& few_valued, const Admissibl
 VariableSet IndependenceTest::clear_after(const Step& step) const {
   VariableSet placed = step.placed;
   placed.insert(step.next);
-  const VariableSet& few = singles_.rows().few_valued();
-  VariableSet clear = set_difference(set_difference(first_variables(variables()), few), placed);
-  if (placed.includes(few)) return clear;
+  VariableSet clear = set_difference(continuous_, placed);
+  if (placed.includes(singles_.rows().few_valued())) return clear;
   for (const int w : members_of(clear)) {
     if (!placed.includes(before_[w])) clear.erase(w);
   }
@@ -99,7 +98,7 @@ std::unique_ptr<StepTest::Worker> IndependenceTest::make_worker() const {
 double IndependenceTest::passes(const Step& step, int first, int end) const {
   const TestedRows& rows = singles_.rows();
   const double pair = (rows.clusters().empty() ? pair_passes : clustered_pair_passes) + step.placed.size() / 2.0;
-  if (rows.few_valued().size() == 0) return (end - first + 1) * pair;
+  if (rows.few_valued() == VariableSet()) return (end - first + 1) * pair;
 
   const auto among = [&](int from, int to) { return std::max(0, std::min(end, to) - std::max(first, from)); };
   const int clear = clear_after(step).size(), earlier = looked_back_at(step).size();

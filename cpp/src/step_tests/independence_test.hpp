@@ -7,9 +7,9 @@
 //   test of each member of A against v;
 // - a few-valued v takes the backward test of each member of S against each w that is clear at S. Its checks are the
 //   logistic ones, for each continuous member of A that some admissible order puts after v.
-// Along a true order, w is tested only when it is next or clear, so its residual is a sum of errors that are independent
-// of all that is placed. No pair is tested twice, so there are at most d (d - 1) / 2 tests. With no few-valued variable,
-// every w is always clear, and there are only forward tests.
+// Along a true order, w is tested only when it is next or clear, so its residual is a sum of errors that are
+// independent of all that is placed. No pair is tested twice, so there are at most d (d - 1) / 2 tests. With no
+// few-valued variable, every w is always clear, and there are only forward tests.
 #pragma once
 
 #include <atomic>
@@ -27,7 +27,10 @@ FewValuedBefore few_valued_before(const VariableSet& few_valued, const Admissibl
 // Tests that share their single p-values also share scratch space, so only one of them may run at a time.
 class IndependenceTest : public StepTest {
  public:
-  IndependenceTest(SinglePvalues& singles, FewValuedBefore before) : singles_(singles), before_(std::move(before)) {}
+  IndependenceTest(SinglePvalues& singles, FewValuedBefore before)
+      : singles_(singles),
+        before_(std::move(before)),
+        continuous_(set_difference(first_variables(singles.rows().variables()), singles.rows().few_valued())) {}
 
   int variables() const override { return singles_.rows().variables(); }
   PvalueCounts counts(const Step& step) const override;
@@ -46,6 +49,7 @@ class IndependenceTest : public StepTest {
 
   SinglePvalues& singles_;
   FewValuedBefore before_;
+  VariableSet continuous_;
   mutable std::atomic<std::size_t> workers_made_ = 0;
 };
 

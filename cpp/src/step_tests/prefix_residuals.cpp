@@ -24,6 +24,7 @@ bool PrefixResiduals::condition_on(const VariableSet& placed) {
   if (!position_.empty() && placed == placed_) return false;
   placed_ = placed;
   std::vector<int> order = members_of(placed);
+  order.reserve(rows_.variables());
   placed_columns_.clear();
   for (const int v : order) placed_columns_.push_back(rows_.columns()[v].data());
   for (int v = 0; v < rows_.variables(); ++v) {

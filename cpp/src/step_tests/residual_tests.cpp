@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "numeric/column_sums.hpp"
 #include "numeric/fast_exp.hpp"
 #include "step_tests/product_statistic.hpp"
 
@@ -18,12 +17,7 @@ constexpr double row_wise_share = 0.25;
 // Rows whose functions are computed at a time, so that each stage finds the last one's results in cache.
 constexpr Index function_block = 512;
 
-// Over the rows: of tanh z, g(z) and tanh(z / 2), and of the products that give the slopes of the first two.
-struct FunctionSums {
-  double odd = 0, odd_squares = 0, odd_z = 0, even = 0, even_z = 0, half = 0;
-};
-
-// Writes those three functions of z = value(row). With q = exp(-|z|), tanh(|z| / 2) = (1 - q) / (1 + q) and
+// Writes tanh z, g(z) and tanh(z / 2), for z = value(row). With q = exp(-|z|), tanh(|z| / 2) = (1 - q) / (1 + q) and
 // tanh |z| = (1 - q^2) / (1 + q^2), so one division serves both. In one loop, the chain of dependent operations is too
 // long for a processor to overlap many rows; three loops take a quarter less time.
 template <class Value>
@@ -90,6 +84,17 @@ ProductSums evaluate_functions_of_x(const double* x, double* odd, double* even, 
   return {{odd_squares, odd_even, even_squares}, {}, 0, 0, half_squares};
 }
 
+ProductMatrix gram_of(const double* a, const double* b, Index rows) {
+  double aa = 0, ab = 0, bb = 0;
+#pragma omp simd reduction(+ : aa, ab, bb)
+  for (Index row = 0; row < rows; ++row) {
+    aa += a[row] * a[row];
+    ab += a[row] * b[row];
+    bb += b[row] * b[row];
+  }
+  return {aa, ab, bb};
+}
+
 // The columns of one pair, and what to subtract from the functions of r.
 struct PairColumns {
   const double *x, *odd_x, *even_x, *half_x, *later;
@@ -98,9 +103,12 @@ struct PairColumns {
   double odd_mean = 0, odd_slope = 0, even_mean = 0, even_slope = 0, half_mean = 0;
 };
 
-void evaluate_functions_of_r(PairColumns& pair, Index rows) {
+FunctionSums evaluate_functions_of_r(const PairColumns& pair, Index rows) {
   const auto r = [in = pair](Index row) { return in.later_weight * in.later[row] + in.x_weight * in.x[row]; };
-  const FunctionSums sums = evaluate_functions(r, pair.odd_r, pair.even_r, pair.half_r, rows);
+  return evaluate_functions(r, pair.odd_r, pair.even_r, pair.half_r, rows);
+}
+
+void set_subtractions(PairColumns& pair, const FunctionSums& sums, Index rows) {
   const auto count = static_cast<double>(rows);
   pair.odd_mean = sums.odd / count;
   pair.odd_slope = 1 - sums.odd_squares / count;  // tanh' = 1 - tanh^2
@@ -192,13 +200,14 @@ void PairTest::set_earlier(const double* x) {
 void PairTest::adjust_functions(const std::function<void(double*)>& regress_out) {
   regress_out(odd_x_.data());
   regress_out(even_x_.data());
-  const VectorXd with_even = inner_products({odd_x_.data(), even_x_.data()}, even_x_.data(), rows_);
-  odd_squares_ = inner_products({odd_x_.data()}, odd_x_.data(), rows_)[0];
-  odd_even_ = with_even[0];
-  even_squares_ = with_even[1];
+  const ProductMatrix gram =
+      run_vectorised([&] { return gram_of(odd_x_.data(), even_x_.data(), rows_); }, instructions_);
+  odd_squares_ = gram.aa;
+  odd_even_ = gram.ab;
+  even_squares_ = gram.bb;
 }
 
-double PairTest::pvalue(const double* later, double slope, double deviation) {
+double PairTest::pvalue(const double* later, double slope, double deviation, bool same_r) {
   PairColumns pair{x_,
                    odd_x_.data(),
                    even_x_.data(),
@@ -210,7 +219,8 @@ double PairTest::pvalue(const double* later, double slope, double deviation) {
                    1 / deviation,
                    -slope / deviation};
   const bool clustered = !cluster_starts_.empty();
-  run_vectorised([&] { evaluate_functions_of_r(pair, rows_); }, instructions_);
+  if (!same_r) sums_of_r_ = run_vectorised([&] { return evaluate_functions_of_r(pair, rows_); }, instructions_);
+  set_subtractions(pair, sums_of_r_, rows_);
   PairSums sums = clustered
                       ? run_vectorised([&] { return sum_products_by_cluster(pair, cluster_starts_); }, instructions_)
                       : run_vectorised([&] { return sum_products(pair, 0, rows_); }, instructions_);

@@ -24,6 +24,11 @@
 
 namespace causalci::detail {
 
+// Over the rows: of tanh z, g(z) and tanh(z / 2), and of the products that give the slopes of the first two.
+struct FunctionSums {
+  double odd = 0, odd_squares = 0, odd_z = 0, even = 0, even_z = 0, half = 0;
+};
+
 // Tests one x against any number of later variables. It holds scratch space, so each thread needs its own.
 class PairTest {
  public:
@@ -37,8 +42,9 @@ class PairTest {
   // Those two functions, after their subtractions.
   const PaddedColumn& odd_function() const { return odd_x_; }
   const PaddedColumn& even_function() const { return even_x_; }
-  // The least of the three p-values, for r = (later - slope * x) / deviation.
-  double pvalue(const double* later, double slope, double deviation);
+  // The least of the three p-values, for r = (later - slope * x) / deviation. If r is the same as in the last call,
+  // saying so spares computing its functions.
+  double pvalue(const double* later, double slope, double deviation, bool same_r = false);
 
  private:
   Index rows_;
@@ -47,6 +53,7 @@ class PairTest {
   const double* x_ = nullptr;
   PaddedColumn odd_x_, even_x_, half_x_;  // tanh x, g(x) and tanh(x / 2), after their subtractions.
   PaddedColumn odd_r_, even_r_, half_r_;  // The same of r, before them.
+  FunctionSums sums_of_r_;
   double odd_squares_ = 0, odd_even_ = 0, even_squares_ = 0, half_squares_ = 0;  // Sums of products, of x's functions.
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "orderings/partial_order.hpp"
 
@@ -16,7 +17,10 @@ constexpr std::size_t bytes_per_single_pvalue = sizeof(SingleTest) + 40;
 
 // With no few-valued variable, no two steps have a test in common, and the knowledge changes no step.
 SinglePvalues::SinglePvalues(const TestedRows& rows, Monitor& monitor, std::size_t memory_limit)
-    : rows_(rows), monitor_(monitor), cuts_(rows.variables()) {
+    : rows_(rows),
+      monitor_(monitor),
+      adjusted_(rows.covariates() > 0 || rows.intercepts() > 1),
+      cuts_(rows.variables()) {
   if (rows.few_valued().size() == 0) return;
   for (const int v : members_of(rows.few_valued())) {
     monitor.check();
@@ -71,6 +75,7 @@ void SinglePvalues::Calculator::sort_by_correlation(const Step& step, std::vecto
 void SinglePvalues::Calculator::condition_on(const VariableSet& placed) {
   if (!residuals_.condition_on(placed)) return;
   earlier_.reset();
+  later_.reset();
   fitted_.reset();
 }
 
@@ -86,7 +91,7 @@ void SinglePvalues::Calculator::set_earlier(const SingleTest& test) {
   pair_test_.set_earlier(earlier_residual_.data());
   if (!backward) return;
   pair_test_.adjust_functions([&](double* function) {
-    shared_.rows_.regress_out_covariates(function);
+    if (shared_.adjusted_) shared_.rows_.regress_out_covariates(function);
     residuals_.regress_out(function);
   });
 }
@@ -103,7 +108,9 @@ double SinglePvalues::Calculator::compute(const SingleTest& test) {
     return check.pvalue(pair_test_.odd_function(), pair_test_.even_function());
   }
   const double* later = residuals_.residual(test.later);
-  if (test.placed.contains(test.earlier)) return pair_test_.pvalue(later, 0, 1);
+  if (test.placed.contains(test.earlier))
+    return pair_test_.pvalue(later, 0, 1, std::exchange(later_, test.later) == test.later);
+  later_.reset();
   return pair_test_.pvalue(later, residuals_.correlation(test.earlier, test.later),
                            residuals_.deviation_given(test.earlier, test.later));
 }

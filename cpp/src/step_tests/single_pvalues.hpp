@@ -50,8 +50,9 @@ class SinglePvalues {
     PairTest pair_test_;
     PaddedColumn earlier_residual_;
     std::optional<LogisticCheck> check_;
-    // What is ready for the current set: the earlier variable's functions, and the fit for a variable and a cut.
-    std::optional<int> earlier_;
+    // What is ready for the current set: the earlier variable's functions, those of a backward test's later variable,
+    // and the fit for a variable and a cut.
+    std::optional<int> earlier_, later_;
     std::optional<std::pair<int, int>> fitted_;
     std::vector<double> strengths_;
   };
@@ -76,6 +77,7 @@ class SinglePvalues {
 
   const TestedRows& rows_;
   Monitor& monitor_;
+  bool adjusted_;                          // Whether there are covariates or fixed effects.
   std::vector<std::vector<double>> cuts_;  // Empty for a continuous variable.
   std::size_t most_remembered_ = 0;
   std::mutex mutex_;  // Guards those below.
