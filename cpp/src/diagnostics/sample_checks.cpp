@@ -50,7 +50,8 @@ Diagnostic object_to_serial_correlation(const std::vector<int>& columns, const C
   return {"serial_correlation",
           text("columns ", column_names(options, columns),
                " are correlated from one row to the next, but the method needs independent rows, so it may be "
-               "overconfident; for a time series, pass every column's earlier values as `adjust_for`, and for rows in "
+               "overconfident; for a time series, use impulse_response (the command 'response'), or pass every "
+               "column's earlier values as `adjust_for`; and for rows in "
                "batches, pass the batch as a categorical `adjust_for`, or as `cluster` to method 'independence'"),
           columns};
 }
