@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Unpack
 
-import numpy as np
-
 from causalci._core import responses as core
 from causalci.analyses._shared import with_shared_keywords
 from causalci.common._checks import check_alpha, check_choice, check_flag, check_integer
@@ -94,6 +92,7 @@ def impulse_response(
 
     Examples
     --------
+    >>> import numpy as np
     >>> a, b = np.random.RandomState(0).standard_normal((2, 500))
     >>> b[1:] += 0.8 * a[:-1]
     >>> found = impulse_response({"a": a, "b": b}, "a", "b", lags=1, horizons=2)
@@ -105,7 +104,7 @@ def impulse_response(
     alpha, cumulative = check_alpha(keywords["alpha"]), check_flag("cumulative", cumulative)
     lags, horizons = check_integer("lags", lags, least=1), check_integer("horizons", horizons)
     time, unit = one_label("time", time), one_label("unit", unit)
-    periods = prepare_periods(open_data(data), time, unit, **data_keywords(keywords))
+    periods = prepare_periods(open_data(data), time, unit, lags, **data_keywords(keywords))
     table = periods.table
     pair = table.index(cause, "cause"), table.index(effect, "effect")
     periods.refuse_common_cause(pair[0])
@@ -127,7 +126,7 @@ def impulse_response(
     options = {"lags": lags, "horizons": horizons, "time": time, "unit": unit, "cumulative": cumulative}
     shared = context.result_fields(options, _gathered(own))
     if periods.units is not None and shared["clusters"] is None:
-        shared["clusters"] = len(np.unique(periods.units))
+        shared["clusters"] = periods.used_units
         shared["options"]["cluster"] = unit
     shared |= {"cause": table.labels[pair[0]], "effect": table.labels[pair[1]], "options": freeze(shared["options"])}
     shared |= {"method": method.name, "assumes": method.assumes, "alpha": alpha, "correction": correction}

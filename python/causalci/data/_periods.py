@@ -31,6 +31,7 @@ class Periods:
     numbers: NDArray[np.int64]  # Within a unit, adjacent periods differ by 1.
     units: NDArray[np.intc] | None  # In the order of their labels, so that the order of the rows changes nothing.
     dates: NDArray[np.intp] | None = None  # In a panel with times: a code for each, which the units share.
+    used_units: int | None = None  # How many have a period with all its lags.
 
     def refuse_common_cause(self, position: int) -> None:
         """Raise DataError if all the units get one impulse. Their errors are then correlated, whatever the model."""
@@ -46,7 +47,7 @@ class Periods:
             )
 
 
-def prepare_periods(data: Data, time: Label | None, unit: Label | None, **keywords: Any) -> Periods:
+def prepare_periods(data: Data, time: Label | None, unit: Label | None, lags: int, **keywords: Any) -> Periods:
     """Apply the keywords of `prepare`, and number the periods and the units."""
     if isinstance(data, Covariance):
         raise DataError("an impulse response needs the rows, which a covariance matrix lacks; give the series")
@@ -66,13 +67,35 @@ def prepare_periods(data: Data, time: Label | None, unit: Label | None, **keywor
     else:
         timeline = read_timeline(times, time, source.utc_offsets(time))
         numbers, notes = _number_periods(timeline, units)
-        issue(notes)
         if units is not None:
             dates = np.searchsorted(timeline.keys, timeline.keys)
             dates = (dates if timeline.order is None else dates[np.argsort(timeline.order)])[kept]
+    used = None
+    if unit is not None and units is not None:
+        used = _units_with_lags(numbers[kept], codes[kept], lags)
+        notes += _note_unused_units(units, used, unit)
+    issue(notes)
     others = {label: column for label, column in table.fixed_effects.items() if label != unit}  # Units have their own.
     table = dataclasses.replace(table, notes=table.notes + notes, fixed_effects=others)
-    return Periods(table, numbers[kept], None if units is None else codes[kept], dates)
+    return Periods(
+        table, numbers[kept], None if units is None else codes[kept], dates, None if used is None else len(used)
+    )
+
+
+def _units_with_lags(numbers: NDArray[np.int64], codes: NDArray[np.intc], lags: int) -> NDArray[np.intc]:
+    order = np.argsort(numbers)  # The numbers run on from one unit to the next.
+    now, then = order[lags:], order[:-lags]
+    return np.unique(codes[now][(numbers[now] - numbers[then] == lags) & (codes[now] == codes[then])])
+
+
+def _note_unused_units(units: Categories, used: NDArray[np.intc], label: Label) -> tuple[Diagnostic, ...]:
+    if not len(unused := np.setdiff1d(np.arange(len(units.levels)), used)):
+        return ()
+    message = (
+        f"{len(unused)} unit(s) of column {label!r}, such as {units.name(unused[0])!r}, have no period with all its "
+        "lags, and were left out; check their spelling and their times"
+    )
+    return (data_note("short_units", message, label),)
 
 
 def _read_units(source: Source, label: Label) -> Categories:
