@@ -25,6 +25,7 @@ py::list call_bounded_sets(const Array& data, const py::handle& context, const I
   options.alpha = alpha;
   options.ratio = ratio;
   options.scales = scales;
+  options.effort = context.attr("effort").cast<std::optional<double>>();
   const MatrixView view = to_view(data);
   return from_bounded_sets(without_gil([&] { return bounded_effect_sets(view, to_pairs(pairs), options); }));
 }
@@ -35,6 +36,7 @@ py::dict call_sensitivity(const Array& data, const py::handle& context, std::pai
   options.alpha = alpha;
   options.ratios = ratios;
   options.scales = scales;
+  options.effort = context.attr("effort").cast<std::optional<double>>();
   const MatrixView view = to_view(data);
   const Sensitivity found = without_gil([&] { return sensitivity(view, pair.first, pair.second, options); });
   return py::dict("ratios"_a = found.ratios, "sets"_a = from_bounded_sets(found.sets),

@@ -15,6 +15,7 @@ template <class Options>
 Options robust_options(const py::handle& context, double alpha, bool curves = false, Shares hidden = {}) {
   auto options = options_from<Options>(context);
   options.alpha = alpha;
+  options.effort = context.attr("effort").cast<std::optional<double>>();
   options.curves = curves;
   options.hidden = {hidden.first, hidden.second};
   if constexpr (std::same_as<Options, EnvironmentOptions>) {

@@ -1,6 +1,7 @@
 // Confidence sets for total effects with the graph unknown, when the error variances are within a stated ratio.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,8 @@ struct BoundedOptions : CommonOptions {
   double alpha = 0.05;         // In (0, 1).
   bool bonferroni = false;     // Divide alpha by the number of pairs, so that all the sets hold at once.
   Knowledge knowledge;         // All of it but `forbidden`, which is refused.
+  // If set, an exact search may do this many times the usual work, and time_limit is only a backstop.
+  std::optional<double> effort{};
 };
 
 struct BoundedEffectSet {
@@ -50,9 +53,10 @@ CAUSALCI_API std::vector<BoundedEffectSet> bounded_effect_sets(MatrixView data, 
 struct SensitivityOptions : CommonOptions {
   // Each from 1 to infinity. By default, a range from the least ratio to beyond the breakdown ratio.
   std::vector<double> ratios;
-  std::vector<double> scales;  // As in BoundedOptions.
-  double alpha = 0.05;         // In (0, 1).
-  Knowledge knowledge;         // All of it but `forbidden`, which is refused.
+  std::vector<double> scales;      // As in BoundedOptions.
+  double alpha = 0.05;             // In (0, 1).
+  Knowledge knowledge;             // All of it but `forbidden`, which is refused.
+  std::optional<double> effort{};  // As in BoundedOptions.
 };
 
 struct Sensitivity {

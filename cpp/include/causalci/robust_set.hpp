@@ -47,6 +47,10 @@ struct RobustOptions : CommonOptions {
   // or an effect.
   std::vector<int> categorical{};
   HiddenCause hidden{};  // The set stays valid under a hidden common cause up to this strength.
+
+  // For every method. If set, it multiplies work_limit, which then holds even beside a time_limit. A search that is no
+  // longer improving its answer may stop before either limit, but not within a quarter of this work.
+  std::optional<double> effort{};
 };
 
 struct DataCell {

@@ -1,8 +1,9 @@
 // The union of intervals over adjustment sets, by branch and bound.
 //
 // A set matters only if its interval would extend the union. So a range of sets is dropped once the union covers its
-// bound, and whether a set is plausible, which may be costly to decide, is asked only when it matters. When a limit is
-// reached, the bounds of the ranges that are left join the union, which makes it an outer set.
+// bound, and whether a set is plausible, which may be costly to decide, is asked only when it matters. A local search
+// widens the union early. When a limit is reached, or the StoppingRule says so, the bounds of the ranges that are left
+// join the union, which makes it an outer set.
 #pragma once
 
 #include <span>

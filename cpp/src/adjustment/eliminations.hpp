@@ -26,6 +26,10 @@ class Eliminations {
   // The inner product of two slots, after the eliminations so far.
   double product(int stage, int a, int b) const { return stages_[stage].col(a).dot(stages_[stage].col(b)); }
   const MatrixXd& stage(int index) const { return stages_[index]; }
+  // The coefficient of a later slot in one of the eliminations.
+  double slope(std::size_t step, int later) const {
+    return slopes_[steps_[step].first_slope + (later - steps_[step].slot - 1)];
+  }
   std::size_t size() const { return steps_.size(); }
 
  private:

@@ -13,37 +13,45 @@ std::vector<int> distinct_effects(std::span<UnionTarget* const> targets) {
 
 }  // namespace
 
+Candidates uncovered_intervals(const IntervalRule& rule, int cause, std::span<const VariableSet> sets,
+                               std::span<UnionTarget* const> targets) {
+  const std::vector<int> effects = distinct_effects(targets);
+  const std::vector<SlopeInterval> found = rule.intervals(sets, cause, effects, ControlOrder::shared_first);
+  Candidates uncovered(targets.size());
+  for (std::size_t index = 0; index < targets.size(); ++index) {
+    const UnionTarget& target = *targets[index];
+    const auto effect = static_cast<std::size_t>(std::ranges::find(effects, target.pair.effect) - effects.begin());
+    for (std::size_t k = 0; k < sets.size(); ++k) {
+      const auto& [estimate, interval] = found[k * effects.size() + effect];
+      if (!target.range.contains(sets[k]) || target.intervals.covers(interval)) continue;
+      uncovered[index].push_back({sets[k], estimate, interval});
+    }
+  }
+  return uncovered;
+}
+
+void offer_together(std::span<const Candidates> groups, std::span<UnionTarget* const> targets) {
+  for (std::size_t index = 0; index < targets.size(); ++index) {
+    std::vector<AdjustedInterval> all;
+    for (const Candidates& group : groups) {
+      if (!group.empty()) all.insert(all.end(), group[index].begin(), group[index].end());
+    }
+    targets[index]->offer(std::move(all));
+  }
+}
+
 void regress_and_offer(const IntervalRule& rule, int cause, const std::vector<std::vector<VariableSet>>& groups,
                        std::span<UnionTarget* const> targets, WorkLimit& limit) {
-  const std::vector<int> effects = distinct_effects(targets);
+  const std::size_t effects = distinct_effects(targets).size();
   double passes = 0;
   for (const std::vector<VariableSet>& sets : groups) {
-    passes += rule.regression_passes(sets.size(), range_of(sets).upper, effects.size());
+    passes += rule.regression_passes(sets.size(), range_of(sets).upper, effects);
   }
-  // For each group and target, the intervals that the target's union does not cover yet.
-  std::vector<std::vector<AdjustedInterval>> uncovered(groups.size() * targets.size());
-  limit.run(std::ssize(groups), passes, [&](Index group, int) {
-    const std::vector<VariableSet>& sets = groups[group];
-    const std::vector<SlopeInterval> found = rule.intervals(sets, cause, effects, ControlOrder::shared_first);
-    for (std::size_t index = 0; index < targets.size(); ++index) {
-      const UnionTarget& target = *targets[index];
-      const auto effect = static_cast<std::size_t>(std::ranges::find(effects, target.pair.effect) - effects.begin());
-      for (std::size_t k = 0; k < sets.size(); ++k) {
-        const auto& [estimate, interval] = found[k * effects.size() + effect];
-        if (!target.range.contains(sets[k]) || target.intervals.covers(interval)) continue;
-        uncovered[group * targets.size() + index].push_back({sets[k], estimate, interval});
-      }
-    }
-  });
+  std::vector<Candidates> uncovered(groups.size());
+  limit.run(std::ssize(groups), passes,
+            [&](Index group, int) { uncovered[group] = uncovered_intervals(rule, cause, groups[group], targets); });
   limit.spend(passes);
-  for (std::size_t index = 0; index < targets.size(); ++index) {
-    std::vector<AdjustedInterval> candidates;
-    for (std::size_t group = 0; group < groups.size(); ++group) {
-      const std::vector<AdjustedInterval>& part = uncovered[group * targets.size() + index];
-      candidates.insert(candidates.end(), part.begin(), part.end());
-    }
-    targets[index]->offer(std::move(candidates));
-  }
+  offer_together(uncovered, targets);
 }
 
 bool unite_listed(const IntervalRule& rule, int cause, std::vector<VariableSet> sets,

@@ -10,6 +10,14 @@
 
 namespace causalci::detail {
 
+// A list for each target; or no lists at all.
+using Candidates = std::vector<std::vector<AdjustedInterval>>;
+
+// The sets' intervals that are in a target's range, and that its union does not cover yet. Any thread may call it.
+Candidates uncovered_intervals(const IntervalRule& rule, int cause, std::span<const VariableSet> sets,
+                               std::span<UnionTarget* const> targets);
+void offer_together(std::span<const Candidates> groups, std::span<UnionTarget* const> targets);
+
 // Each group of sets is one task. Every target, all of which have this cause, is offered the intervals in its range.
 void regress_and_offer(const IntervalRule& rule, int cause, const std::vector<std::vector<VariableSet>>& groups,
                        std::span<UnionTarget* const> targets, WorkLimit& limit);

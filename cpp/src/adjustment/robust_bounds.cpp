@@ -19,7 +19,9 @@
 #include <cmath>
 #include <limits>
 
+#include "adjustment/expanded_variance.hpp"
 #include "adjustment/row_block.hpp"
+#include "adjustment/slope_extremes.hpp"
 #include "numeric/factors.hpp"
 
 namespace causalci::detail {
@@ -30,6 +32,9 @@ constexpr double no_bound = std::numeric_limits<double>::infinity();
 // Added to each difference of two sums of squares, relative to the larger, and to each difference of two leverages,
 // so that rounding cannot shrink a bound.
 constexpr double cancellation_allowance = 1e-12;
+
+// With fewer undecided columns, a search for the slope's extremes costs more than it saves.
+constexpr int least_columns_to_search = 13;
 
 // The inner products of the cause's and the effect's residuals on some controls.
 struct PairProducts {
@@ -62,8 +67,12 @@ struct RangeEnds {
         cause_slot(static_cast<int>(plan.stage(0).cols()) - 2),
         effect_slot(cause_slot + 1) {
     for (int slot = 0; slot < cause_slot; ++slot) {
-      rank += plan.eliminate(slot, slot > first_undecided ? 1 : 0, slot >= first_undecided ? 1 : 0) ? 1 : 0;
+      const int from = slot > first_undecided ? 1 : 0;
+      if (!plan.eliminate(slot, from, slot >= first_undecided ? 1 : 0)) continue;
+      ++rank;
+      if (slot >= first_undecided) basis.push_back({from, slot});
     }
+    basis.push_back({1, cause_slot});
     lower = products(0);
     upper = products(1);
     estimable = sample.varies(factored, pair.cause, upper.xx);
@@ -83,7 +92,8 @@ struct RangeEnds {
 
   Eliminations plan;
   int first_undecided, cause_slot, effect_slot;
-  Index rank = 0;  // Of U, and so at least that of any P.
+  Index rank = 0;                               // Of U, and so at least that of any P.
+  std::vector<ExpandedVariance::Column> basis;  // Orthogonal, of what U and the cause add to the span of L.
   PairProducts lower{}, upper{};
   bool estimable = false;
 };
@@ -92,7 +102,14 @@ struct RangeEnds {
 // Minkowski's inequality the standard error is at most |W c e| + |W e z| + |W c z'| + |W z z'|, with products taken row
 // by row. A vector z in S has |z_k| <= sqrt(g_k) |z|, where g = h_U - h_L is the leverage of S. So for any v,
 // |v z| <= |z| min(max |v_k|, |v sqrt(g)|), and the last term follows with v = W sqrt(g) |z'|.
-double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& spheres) {
+//
+// That exceeds |W c e| in the first order of the radii, so ExpandedVariance is usually far tighter. The lesser counts.
+double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& spheres, Monitor& monitor) {
+  ExpandedVariance expanded(ends.plan, ends.basis, {0, ends.cause_slot},
+                            {spheres.weight_radius, std::hypot(1 / std::sqrt(ends.lower.xx), spheres.weight_radius)},
+                            {spheres.residual_radius,
+                             std::hypot(std::sqrt(std::abs(ends.upper.residual_squares())), spheres.residual_radius)});
+  MidpointRows midpoints;
   double centre = 0, sum_e = 0, sum_c = 0, sum_g = 0, most_e = 0, most_c = 0, most_g = 0, least_rest = 1;
   const auto add_block = [&] {
     const double *x_lower = block.residuals(0, ends.cause_slot), *y_lower = block.residuals(0, ends.effect_slot);
@@ -101,6 +118,8 @@ double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& sp
                  *one_minus_leverage_upper = block.one_minus_leverage(1);
     const double weight_lower = 1 / ends.lower.xx, weight_upper = 1 / ends.upper.xx;
     const double slope_lower = ends.lower.slope(), slope_upper = ends.upper.slope();
+    double *all_c = midpoints.c.data(), *all_e = midpoints.e.data(), *all_w = midpoints.w.data(),
+           *all_g = midpoints.g.data();
     const Index rows = block.rows();
 #pragma omp simd reduction(+ : centre, sum_e, sum_c, sum_g) reduction(max : most_e, most_c, most_g) \
     reduction(min : least_rest)
@@ -114,6 +133,10 @@ double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& sp
       const bool counts = one_minus_leverage_lower[row] > 0;  // See AdjustedSample.
       const double rest = counts ? rest_upper : 1, w2 = (counts ? 1 : 0) / (rest * rest);
       least_rest = rest < least_rest ? rest : least_rest;
+      all_c[row] = c;
+      all_e[row] = e;
+      all_w[row] = w2;
+      all_g[row] = g;
       const double of_e = w2 * e * e, of_c = w2 * c * c, of_g = w2 * g;
       centre += of_e * c * c;
       sum_e += of_e * g;
@@ -126,12 +149,16 @@ double bound_row_error(RowBlock& block, const RangeEnds& ends, const Spheres& sp
   };
   while (block.load_next()) {
     block.advance_to(ends.plan.size());
+    for (Eigen::ArrayXd* values : {&midpoints.c, &midpoints.e, &midpoints.w, &midpoints.g})
+      values->resize(block.rows());
     run_vectorised(add_block);
+    expanded.add(block, midpoints, monitor);
   }
   if (least_rest <= 0) return no_bound;
-  return std::sqrt(centre) + spheres.weight_radius * std::sqrt(std::min(most_e, sum_e)) +
-         spheres.residual_radius * std::sqrt(std::min(most_c, sum_c)) +
-         spheres.weight_radius * spheres.residual_radius * std::sqrt(std::min(most_g, sum_g));
+  const double minkowski = std::sqrt(centre) + spheres.weight_radius * std::sqrt(std::min(most_e, sum_e)) +
+                           spheres.residual_radius * std::sqrt(std::min(most_c, sum_c)) +
+                           spheres.weight_radius * spheres.residual_radius * std::sqrt(std::min(most_g, sum_g));
+  return std::min(minkowski, std::sqrt(centre + expanded.most_excess()));
 }
 
 // Leamer's bounds hold as well for the rows outside a cluster, which bounds how far the slope moves without it.
@@ -159,6 +186,26 @@ double bound_cluster_error(RowBlock& block, const RangeEnds& ends, const Spheres
     }
   }
   return std::sqrt(sum);
+}
+
+// Leamer's bounds, narrowed by a search if there are many undecided columns and none depends on the others.
+Interval bound_slope(const RangeEnds& ends, const Spheres& spheres) {
+  const Interval leamer{spheres.slope_centre - spheres.slope_radius, spheres.slope_centre + spheres.slope_radius};
+  const int first = ends.first_undecided, columns = ends.cause_slot - first;
+  if (columns < least_columns_to_search || std::ssize(ends.basis) <= columns) return leamer;
+  MatrixXd triangle = MatrixXd::Zero(columns + 2, columns + 2);
+  for (int row = 0; row <= columns; ++row) {
+    const auto [stage, slot] = ends.basis[row];
+    const double norm = triangle(row, row) = ends.plan.stage(stage).col(slot).norm();
+    for (int later = slot + 1; later <= ends.effect_slot; ++later) {
+      triangle(row, later - first) = norm * (row < columns ? ends.plan.slope(slot, later) : ends.upper.slope());
+    }
+  }
+  const MatrixXd& upper = ends.plan.stage(1);
+  triangle(columns + 1, columns + 1) =
+      (upper.col(ends.effect_slot) - ends.upper.slope() * upper.col(ends.cause_slot)).norm();
+  const Interval searched = slope_extremes(std::move(triangle));
+  return {std::max(leamer.low, searched.low), std::min(leamer.high, searched.high)};
 }
 
 // The variable whose columns' squared partial correlations with the cause and with the regression's residual, given L,
@@ -195,10 +242,12 @@ RangeBound bound_range(const AdjustedSample& sample, const SetRange& range, Pair
   if (!ends.estimable || sample.residual_df(ends.rank) < 1)
     return {{{{0, no_bound, 1}, no_bound}, no_bound}, most_influential};
   const Spheres spheres(ends.lower, ends.upper);
-  const double unit = sample.unit(pair), centre = spheres.slope_centre * unit, radius = spheres.slope_radius * unit;
+  const Interval slopes = bound_slope(ends, spheres);
+  const double unit = sample.unit(pair), centre = (slopes.low + slopes.high) / 2 * unit,
+               radius = (slopes.high - slopes.low) / 2 * unit;
   RowBlock block(ends.plan, sample, monitor);
-  double error =
-      unit * (sample.clustered() ? bound_cluster_error(block, ends, spheres) : bound_row_error(block, ends, spheres));
+  double error = unit * (sample.clustered() ? bound_cluster_error(block, ends, spheres)
+                                            : bound_row_error(block, ends, spheres, monitor));
   // As for a cluster, the slopes with and without these rows each lie within Leamer's bounds.
   for (const FactoredColumns& rest : sample.left_out) {
     const RangeEnds refit(sample, rest, range, pair);

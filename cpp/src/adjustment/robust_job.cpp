@@ -54,6 +54,18 @@ Diagnostic unbounded_diagnostic(Pair pair, bool clustered, const CommonOptions& 
   return unbounded;
 }
 
+// The exact set's ends lie between the outer set's and those of the members, if these surely count.
+std::string looseness(const UnionTarget& target) {
+  if (target.plausible || target.members.empty()) return "may be much wider";
+  const Interval attained{target.lowest().interval.low, target.highest().interval.high};
+  const std::vector<Interval>& pieces = target.intervals.pieces();
+  const double ratio = (pieces.back().high - pieces.front().low) / (attained.high - attained.low);
+  const std::string found = text("admissible controls give ends of ", attained.low, " and ", attained.high);
+  if (!(ratio < 100)) return text("may be much wider (", found, ")");
+  if (ratio == 1) return "may fill gaps between its intervals (its two ends are exact)";
+  return text("its intervals may span up to ", std::ceil(100 * (ratio - 1)), "% more (", found, ")");
+}
+
 }  // namespace
 
 RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options, Orders orders)
@@ -126,7 +138,7 @@ RobustSet RobustJob::report(const UnionTarget& target, bool effect_may_come_firs
   } else if (!set.intervals.empty()) {
     add_diagnostics(set, supports.cautions(set.pair));
   }
-  if (!set.exact) add_diagnostic(set, limit.outer_set_diagnostic());
+  if (!set.exact) add_diagnostic(set, limit.outer_set_diagnostic(looseness(target)));
   return set;
 }
 

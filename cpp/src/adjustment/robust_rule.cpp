@@ -10,6 +10,10 @@ namespace {
 constexpr double error_passes = 10, tree_passes = 6, row_bound_passes = 100;
 // Sums within clusters take about this many times as long as sums over rows.
 constexpr double cluster_slowdown = 10;
+// The Gram matrix of ExpandedVariance makes a bound this many times as costly, and slope_extremes takes as long as
+// this many multiplications. They are counted only where bounds, and not the listed sets, take most of the time.
+constexpr double wide_bound_slowdown = 2.2, slope_search_work = 2e6, least_rows_for_slope_search = 300;
+constexpr int most_controls_in_narrow_range = 22;
 // Starting a pass takes about as long as this many rows.
 constexpr double short_pass_rows = 100;
 
@@ -94,7 +98,10 @@ double RobustRule::regression_passes(std::size_t sets, const VariableSet& contro
 }
 
 double RobustRule::bound_passes(const VariableSet& controls) const {
-  return regression_passes(0, controls, 1) * 1.5 + row_bound_passes;
+  const double passes = regression_passes(0, controls, 1) * 1.5 + row_bound_passes;
+  if (sample_->clustered() || set_difference(controls, removed_).size() <= most_controls_in_narrow_range) return passes;
+  const double rows = std::max(static_cast<double>(sample_->rows), least_rows_for_slope_search);
+  return passes * wide_bound_slowdown + slope_search_work / rows;
 }
 
 // Long tables get smaller tasks, so that even a few sets use several threads.

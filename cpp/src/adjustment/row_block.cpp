@@ -7,6 +7,7 @@ namespace {
 
 // The dozen columns that most eliminations touch then stay in the first-level cache.
 constexpr Index rows_per_block = 256;
+constexpr std::size_t panel_steps = 4;
 
 }  // namespace
 
@@ -53,22 +54,60 @@ bool RowBlock::load_next() {
 
 void RowBlock::advance_to(std::size_t count, std::span<double> shares_kept) {
   run_vectorised([&] {
-    for (; done_ < count; ++done_) {
-      const Eliminations::Step& step = plan_.steps_[done_];
+    while (done_ < count) {
+      if (starts_panel(count)) {
+        advance_by_panel();
+        continue;
+      }
+      const Eliminations::Step& step = plan_.steps_[done_++];
       if (cluster_starts_.empty()) {
         update_leverages(step);
       } else {
         update_held_out(step, shares_kept);
       }
-      update_residuals(step);
+      update_residuals(step, slots_);
     }
   });
 }
 
-void RowBlock::update_residuals(const Eliminations::Step& step) {
+// A panel is a run of eliminations of ascending slots, all within one stage.
+bool RowBlock::starts_panel(std::size_t count) const {
+  if (!cluster_starts_.empty() || done_ + panel_steps > count) return false;
+  const Eliminations::Step* steps = &plan_.steps_[done_];
+  for (std::size_t k = 0; k < panel_steps; ++k) {
+    if (steps[k].from != steps->to || steps[k].to != steps->to) return false;
+    if (k > 0 && steps[k].slot <= steps[k - 1].slot) return false;
+  }
+  return true;
+}
+
+// The same arithmetic as one step at a time, but each column after the panel is loaded and stored once.
+void RowBlock::advance_by_panel() {
+  const Eliminations::Step* steps = &plan_.steps_[done_];
+  const int stage = steps->to, end = steps[panel_steps - 1].slot + 1;
+  for (std::size_t k = 0; k < panel_steps; ++k) {
+    update_leverages(steps[k]);
+    update_residuals(steps[k], end);
+  }
+  const auto pivot = [&](int k) { return residuals(stage, steps[k].slot); };
+  const double *q0 = pivot(0), *q1 = pivot(1), *q2 = pivot(2), *q3 = pivot(3);
+  const Index count = rows_;
+  for (int later = end; later < slots_; ++later) {
+    const auto slope = [&](int k) { return plan_.slopes_[steps[k].first_slope + (later - steps[k].slot - 1)]; };
+    const double b0 = slope(0), b1 = slope(1), b2 = slope(2), b3 = slope(3);
+    double* column = residuals(stage, later);
+#pragma omp simd
+    for (Index row = 0; row < count; ++row) {
+      column[row] = column[row] - b0 * q0[row] - b1 * q1[row] - b2 * q2[row] - b3 * q3[row];
+    }
+  }
+  done_ += panel_steps;
+}
+
+void RowBlock::update_residuals(const Eliminations::Step& step, int end) {
   const double* pivot = residuals(step.from, step.slot);
   const Index count = rows_;
-  for (int later = step.slot + 1; later < slots_; ++later) {
+  for (int later = step.slot + 1; later < end; ++later) {
     const double slope = plan_.slopes_[step.first_slope + (later - step.slot - 1)];
     const double* before = residuals(step.from, later);
     double* after = residuals(step.to, later);

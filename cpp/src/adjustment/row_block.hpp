@@ -43,7 +43,10 @@ class RowBlock {
  private:
   double* column(int stage, int index) { return values_.data() + (stage * stage_width_ + index) * stride_; }
   void copy_rows(const AdjustedSample& sample);
-  void update_residuals(const Eliminations::Step& step);
+  bool starts_panel(std::size_t count) const;
+  void advance_by_panel();
+  // Of the later slots, up to but not including `end`.
+  void update_residuals(const Eliminations::Step& step, int end);
   void update_leverages(const Eliminations::Step& step);
   void update_held_out(const Eliminations::Step& step, std::span<double> shares_kept);
 

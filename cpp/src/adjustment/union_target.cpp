@@ -5,8 +5,7 @@
 
 namespace causalci::detail {
 
-UnionTarget::UnionTarget(Pair of_pair, int variables)
-    : pair(of_pair), range{{}, first_variables(variables)}, plausible([](const VariableSet&) { return Verdict::yes; }) {
+UnionTarget::UnionTarget(Pair of_pair, int variables) : pair(of_pair), range{{}, first_variables(variables)} {
   range.upper.erase(pair.cause);
   range.upper.erase(pair.effect);
 }
@@ -32,7 +31,7 @@ void UnionTarget::offer(std::vector<AdjustedInterval> candidates) {
   });
   for (const AdjustedInterval& member : candidates) {
     if (intervals.covers(member.interval)) continue;
-    const Verdict verdict = plausible(member.controls);
+    const Verdict verdict = plausible ? plausible(member.controls) : Verdict::yes;
     if (verdict == Verdict::no) continue;
     if (verdict == Verdict::unknown) exact = false;
     intervals.add(member.interval);

@@ -29,7 +29,7 @@ struct UnionTarget {
 
   Pair pair;
   SetRange range;                                        // Holds every set that can count.
-  std::function<Verdict(const VariableSet&)> plausible;  // Whether a set in the range counts. Unknown counts.
+  std::function<Verdict(const VariableSet&)> plausible;  // Whether a set counts, as unknown does. If empty, all do.
 
   IntervalUnion intervals;
   bool exact = true;

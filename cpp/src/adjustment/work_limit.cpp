@@ -30,6 +30,9 @@ WorkLimit::WorkLimit(const RobustOptions& options, Index rows)
   if (!(options.work_limit > 0)) {
     throw OptionError("work_limit", text("the work limit must be above 0, but is ", options.work_limit));
   }
+  if (options.effort && !(*options.effort > 0)) {
+    throw OptionError("effort", text("`effort` must be above 0, but is ", *options.effort));
+  }
 }
 
 void WorkLimit::run(Index tasks, double passes, const std::function<void(Index, int)>& task) {
@@ -48,10 +51,28 @@ void WorkLimit::spend(double passes) {
   monitor_.set_progress(std::min(share_used(), 1.0));
 }
 
-double WorkLimit::share_used() const {
-  if (!options_.time_limit) return spent_ * std::min(rows_, most_counted_rows) / options_.work_limit;
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count() / *options_.time_limit;
+bool WorkLimit::counts_work() const { return !options_.time_limit || options_.effort; }
+
+double WorkLimit::work() const { return options_.work_limit * options_.effort.value_or(1); }
+
+double WorkLimit::usual_passes() const { return work() / std::min(rows_, most_counted_rows); }
+
+double WorkLimit::passes_left() const {
+  const double left = most_passes_ - spent_;
+  return counts_work() ? std::min(left, (share_ - work_share()) * usual_passes()) : left;
 }
+
+double WorkLimit::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+double WorkLimit::time_share() const {
+  if (!options_.time_limit) return -1;
+  const double share = seconds() / *options_.time_limit;
+  return counts_work() ? 2 * share - 1 : share;
+}
+
+double WorkLimit::share_used() const { return std::max(work_share(), time_share()); }
 
 void WorkLimit::allow(double share, double passes) {
   share_ = share;
@@ -59,8 +80,8 @@ void WorkLimit::allow(double share, double passes) {
 }
 
 bool WorkLimit::overdrawn() const {
-  return share_used() >
-         1 + (options_.time_limit ? overdraft_seconds / *options_.time_limit : overdraft_work / options_.work_limit);
+  if (options_.time_limit && seconds() > *options_.time_limit + overdraft_seconds) return true;
+  return work_share() > 1 + overdraft_work / work();
 }
 
 bool WorkLimit::fits(std::size_t bytes) {
@@ -70,18 +91,24 @@ bool WorkLimit::fits(std::size_t bytes) {
   return false;
 }
 
-Diagnostic WorkLimit::outer_set_diagnostic() const {
-  const char* limit = memory_ran_out_ ? "memory limit" : options_.time_limit ? "time limit" : "limit on work";
-  const char* remedy = memory_ran_out_       ? "raise the memory limit"
-                       : options_.time_limit ? "raise the time limit"
-                                             : "set a time limit, which replaces the limit on work";
+Diagnostic WorkLimit::outer_set_diagnostic(const std::string& looseness) const {
+  const char* reason = "reached its limit on work";
+  const char* remedy = "raise `effort`";
+  if (memory_ran_out_) {
+    reason = "reached its memory limit";
+    remedy = "raise the memory limit";
+  } else if (stalled_ && share_used() < 1) {
+    reason = "was no longer improving its answer";
+  } else if (time_share() > work_share()) {
+    reason = "reached its time limit";
+    remedy = "raise the time limit";
+  }
   Diagnostic outer;
   outer.code = "outer_set";
   outer.kind = DiagnosticKind::limit;
-  outer.message = text("the search reached its ", limit,
-                       ", so this is an outer set: it contains the exact one and keeps its confidence, but may be much "
-                       "wider; to narrow it, give prior knowledge of the order, or ",
-                       remedy);
+  outer.message =
+      text("the search ", reason, ", so this is an outer set: it contains the exact one and keeps its confidence, but ",
+           looseness, "; to narrow it, give prior knowledge of the order, or ", remedy);
   return outer;
 }
 

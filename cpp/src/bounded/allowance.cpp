@@ -21,12 +21,16 @@ constexpr double mildest_slowing = 0.9;
 
 }  // namespace
 
-SearchAllowance::SearchAllowance(const CommonOptions& options, MemoryBudget& memory, Monitor& monitor)
+SearchAllowance::SearchAllowance(const CommonOptions& options, std::optional<double> effort, MemoryBudget& memory,
+                                 Monitor& monitor)
     : memory_(&memory),
       monitor_(&monitor),
       most_steps_(steps_by_default),
       most_seconds_(exact_time_share * options.time_limit.value_or(std::numeric_limits<double>::infinity())) {
-  if (options.memory_limit > 0 || options.time_limit) {
+  if (effort) {  // The memory limit holds by itself, and no forecast goes by the clock.
+    most_steps_ = std::min(steps_that_ids_allow, *effort * steps_by_default);
+    most_seconds_ = std::numeric_limits<double>::infinity();
+  } else if (options.memory_limit > 0 || options.time_limit) {
     most_steps_ = std::min(steps_that_ids_allow, static_cast<double>(memory.limit()) / bytes_per_step);
   }
 }

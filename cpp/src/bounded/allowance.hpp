@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "runtime/memory.hpp"
@@ -10,11 +11,11 @@
 
 namespace causalci::detail {
 
-// What one exact search may spend. Work is counted in steps of the lattice, so that with no time limit the same
-// searches are given up on every machine. Each method that gives up throws SearchLimitError.
+// What one exact search may spend. Work is counted in steps of the lattice, so that with an effort or no time limit the
+// same searches are given up on every machine. Each method that gives up throws SearchLimitError.
 class SearchAllowance {
  public:
-  SearchAllowance(const CommonOptions& options, MemoryBudget& memory, Monitor& monitor);
+  SearchAllowance(const CommonOptions& options, std::optional<double> effort, MemoryBudget& memory, Monitor& monitor);
 
   MemoryBudget& memory() const { return *memory_; }
   Monitor& monitor() const { return *monitor_; }

@@ -21,6 +21,11 @@ constexpr int least_ratio_bisections = 6;
 // Shares of one outer set's effort.
 constexpr double narrowing_effort = 0.5, interval_effort = 0.5, reversal_effort = 0.25, rejection_effort = 0.25;
 
+std::optional<double> checked_effort(std::optional<double> effort) {
+  if (!effort || *effort > 0) return effort;
+  throw OptionError("effort", text("`effort` must be above 0, but is ", *effort));
+}
+
 std::vector<int> numbering_order(int variables) {
   std::vector<int> order(variables);
   std::iota(order.begin(), order.end(), 0);
@@ -43,7 +48,8 @@ bool holds_zero(const std::vector<Interval>& pieces) {
 Diagnostic outer_set_diagnostic(const std::string& consequence) {
   return {"outer_set",
           "too many causal orders are plausible to search them all within the limits, so " + consequence +
-              "; to narrow the answer, give prior knowledge, use fewer columns, or raise the memory or time limit",
+              "; to narrow the answer, give prior knowledge, use fewer columns, or raise `effort` or the memory or "
+              "time limit",
           {},
           {},
           DiagnosticKind::limit};
@@ -74,8 +80,9 @@ Interval StepRegressions::t_interval(const VariableSet& before, Pair pair) {
 }
 
 BoundedAnalysis::BoundedAnalysis(MatrixView data, const std::vector<double>& scales, const Knowledge& knowledge,
-                                 double alpha, const CommonOptions& options)
+                                 double alpha, const CommonOptions& options, std::optional<double> exact_effort)
     : options_(options),
+      exact_effort_(checked_effort(exact_effort)),
       alpha_(alpha),
       monitor_(options, AtTimeLimit::carry_on),
       memory_(options),
@@ -97,7 +104,7 @@ OuterSearch& BoundedAnalysis::outer() {
 
 WindowLattice BoundedAnalysis::search(const Windows& windows, const std::vector<Precedence>& admissible,
                                       RatioRange range) {
-  return {problem_, windows, admissible, range, SearchAllowance(options_, memory_, monitor_)};
+  return {problem_, windows, admissible, range, SearchAllowance(options_, exact_effort_, memory_, monitor_)};
 }
 
 std::vector<OrderBox> BoundedAnalysis::narrow(std::vector<OrderBox> boxes, double ratio, double effort) {

@@ -39,7 +39,7 @@ class BoundedAnalysis {
  public:
   // Call check_shape first.
   BoundedAnalysis(MatrixView data, const std::vector<double>& scales, const Knowledge& knowledge, double alpha,
-                  const CommonOptions& options);
+                  const CommonOptions& options, std::optional<double> exact_effort);
 
   const BoundedProblem& problem() const { return problem_; }
   Monitor& monitor() { return monitor_; }
@@ -91,6 +91,7 @@ class BoundedAnalysis {
   double estimate(Pair pair, double ratio_used) const;
 
   const CommonOptions& options_;
+  std::optional<double> exact_effort_;  // As in SearchAllowance.
   double alpha_;
   Monitor monitor_;
   MemoryBudget memory_;

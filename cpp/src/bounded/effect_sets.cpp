@@ -108,7 +108,7 @@ std::vector<BoundedEffectSet> bounded_effect_sets(MatrixView data, const std::ve
   for (const Pair pair : detail::pairs_or_all(pairs, data.cols, options)) sets.emplace_back().pair = pair;
   const double alpha = options.bonferroni ? options.alpha / static_cast<double>(sets.size()) : options.alpha;
 
-  detail::BoundedAnalysis analysis(data, options.scales, options.knowledge, alpha, options);
+  detail::BoundedAnalysis analysis(data, options.scales, options.knowledge, alpha, options, options.effort);
   analysis.tighten_least_ratio(detail::least_ratio_effort);
   const std::vector<Diagnostic> diagnostics = analysis.diagnostics(options.ratio);
   const Interval ratio = analysis.ratio_to_use(options.ratio);

@@ -36,7 +36,7 @@ class SensitivityJob {
  public:
   SensitivityJob(MatrixView data, Pair columns, const SensitivityOptions& options)
       : options_(options),
-        analysis_(data, options.scales, options.knowledge, options.alpha, options),
+        analysis_(data, options.scales, options.knowledge, options.alpha, options, options.effort),
         problem_(analysis_.problem()),
         columns_(columns),
         pair_(problem_.renumbered(columns)),

@@ -235,6 +235,18 @@ class InvarianceKeywords(_Alpha, CommonKeywords, _Rng, total=False):
 class SetKeywords(_Alpha, CommonKeywords, total=False):
     """Those of the functions that run a method. Declare here any that the fits and the invariance functions lack."""
 
+    effort: Annotated[
+        float | None,
+        Keyword(
+            form="number",
+            subject="resources",
+            universal=True,
+            flag="--effort",
+            about="times the usual work, for a search that would give a wider set",
+            description="How many times the usual work a search may do before it settles for an outer set. The work "
+            "is counted, not timed, and `time_limit` is then only a backstop. A method with no outer set needs none.",
+        ),
+    ]
     environments: Annotated[
         Label | None,
         Keyword(

@@ -45,6 +45,8 @@ class Context:
         self.threads = 0 if threads is None else check_integer("threads", threads, least=1)
         self.memory_limit = to_bytes(keywords.get("memory_limit"))
         self.time_limit = to_seconds(keywords.get("time_limit"))
+        effort = keywords.get("effort")
+        self.effort = None if effort is None else check_number("effort", effort, above=0)
         self._started = time.monotonic()
         self._quiet = False
         self.stage = ""  # What the progress bar names.
