@@ -12,7 +12,7 @@ constexpr double error_passes = 10, tree_passes = 6, row_bound_passes = 100;
 constexpr double cluster_slowdown = 10;
 // The Gram matrix of ExpandedVariance makes a bound this many times as costly, and slope_extremes takes as long as
 // this many multiplications. They are counted only where bounds, and not the listed sets, take most of the time.
-constexpr double wide_bound_slowdown = 2.2, slope_search_work = 2e6, least_rows_for_slope_search = 300;
+constexpr double wide_bound_slowdown = 3, slope_search_work = 2.7e6, least_rows_for_slope_search = 300;
 constexpr int most_controls_in_narrow_range = 22;
 // Starting a pass takes about as long as this many rows.
 constexpr double short_pass_rows = 100;
