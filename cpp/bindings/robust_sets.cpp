@@ -31,13 +31,15 @@ py::dict from_robust_set(const RobustSet& set) {
   const py::object attained = set.attained ? py::object(to_tuple(*set.attained)) : py::none();
   py::list influential_rows;
   for (const DataCell& cell : set.influential_cells) influential_rows.append(cell.row);
+  py::list curve;
+  for (const CurvePoint& point : set.curve) curve.append(py::make_tuple(point.cause, point.curve, point.line));
   return py::dict("pair"_a = py::make_tuple(set.pair.cause, set.pair.effect), "attained"_a = attained,
                   "extremes"_a = py::make_tuple(set.lowest_controls, set.highest_controls),
                   "intervals"_a = to_tuples(set.intervals), "includes_zero"_a = set.includes_zero,
                   "estimate"_a = set.estimate, "exact"_a = set.exact, "best_level"_a = set.best_level,
                   "best_level_at_most"_a = set.best_level_at_most, "zero_unless_first"_a = set.zero_unless_first,
                   "influential_rows"_a = influential_rows, "diagnostics"_a = set.diagnostics,
-                  "environments"_a = set.environments);
+                  "environments"_a = set.environments, "curve"_a = curve, "splines"_a = set.splines);
 }
 
 template <auto find_sets, class Options = RobustOptions>

@@ -11,6 +11,7 @@ from causalci._core import version as __version__  # noqa: F401
 # Each name is imported on first use, which keeps `import causalci` quick. __init__.pyi lists them for type checkers.
 _NAMES_BY_MODULE = {
     "analyses._compare": ("compare",),
+    "analyses._confounding": ("confounding",),
     "analyses._effects": ("edge_sets", "effect_set", "effect_sets"),
     "analyses._fits": ("fit_almost_dag", "fit_equal_variance", "fit_lingam"),
     "analyses._installed": ("cmake_dir", "example_path"),
@@ -54,6 +55,7 @@ _NAMES_BY_MODULE = {
     "results._base": ("Result",),
     "results._bootstrap_sets": ("BootstrapSets",),
     "results._comparison": ("Comparison",),
+    "results._confounding": ("Confounding",),
     "results._effect_set": ("EffectSet",),
     "results._effect_sets": ("EffectSets",),
     "results._environments": ("Environment", "EnvironmentFindings"),

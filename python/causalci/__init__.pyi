@@ -1,6 +1,7 @@
 from causalci import simulate as simulate
 from causalci import study as study
 from causalci.analyses._compare import compare as compare
+from causalci.analyses._confounding import confounding as confounding
 from causalci.analyses._effects import edge_sets as edge_sets
 from causalci.analyses._effects import effect_set as effect_set
 from causalci.analyses._effects import effect_sets as effect_sets
@@ -52,6 +53,7 @@ from causalci.methods._split import SplitLikelihoodRatio as SplitLikelihoodRatio
 from causalci.results._base import Result as Result
 from causalci.results._bootstrap_sets import BootstrapSets as BootstrapSets
 from causalci.results._comparison import Comparison as Comparison
+from causalci.results._confounding import Confounding as Confounding
 from causalci.results._effect_set import EffectSet as EffectSet
 from causalci.results._effect_sets import EffectSets as EffectSets
 from causalci.results._environments import Environment as Environment

@@ -5,6 +5,7 @@
 #include "causalci/almost_dag.hpp"
 #include "causalci/bootstrap.hpp"
 #include "causalci/bounded.hpp"
+#include "causalci/confounding.hpp"
 #include "causalci/covariance.hpp"
 #include "causalci/cpus.hpp"
 #include "causalci/diagnostic.hpp"

@@ -58,6 +58,13 @@ struct DataCell {
   int column = 0;          // Likewise.
 };
 
+// The effect's mean at one value of the cause, with the controls held fixed.
+struct CurvePoint {
+  double cause = 0;  // The cause's value.
+  double curve = 0;  // By a spline in the cause.
+  double line = 0;   // By its one slope.
+};
+
 struct RobustSet {
   Pair pair;                        // The effect of pair.cause on pair.effect.
   std::vector<Interval> intervals;  // Closed, sorted and disjoint; may be empty, or unbounded.
@@ -87,6 +94,8 @@ struct RobustSet {
   std::vector<int> highest_controls{};  // Likewise.
   // With the diagnostic "influential_rows": the farthest cell of each row that it names.
   std::vector<DataCell> influential_cells{};
+  std::vector<CurvePoint> curve{};  // With the diagnostic "curved_effect": the shape that was found.
+  std::vector<int> splines{};       // With `curves`: the columns that enter as splines, and not as lines.
 };
 
 // A question about the order that neither the prior knowledge nor the method settles, and the set under each answer.

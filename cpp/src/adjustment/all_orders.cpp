@@ -17,28 +17,37 @@ namespace {
 // The coverage under a hidden cause is checked by simulation up to this share.
 constexpr double largest_checked_share = 0.5;
 
-// Whether every admissible order that has the cause before the effect has the same set before the cause.
-bool one_adjustment_set(const AdmissibleOrders& orders, Pair pair) {
-  std::optional<VariableSet> only;
+// The set before the cause, if every admissible order has the same one, and has the cause before the effect.
+std::optional<VariableSet> only_controls(const AdmissibleOrders& orders, Pair pair) {
+  if (allows(orders, pair.effect, pair.cause)) return {};
+  const VariableSet controls = orders.front().before(pair).lower;
   for (const PartialOrder& order : orders) {
-    const SetRange range = order.before(pair);
-    if (range.empty()) continue;
-    if (range.lower != range.upper || (only && *only != range.lower)) return false;
-    only = range.lower;
+    if (const SetRange range = order.before(pair); range.lower != controls || range.upper != controls) return {};
   }
-  return only.has_value();
+  return controls;
+}
+
+std::vector<int> columns_with_splines(const Design& design, Pair pair) {
+  std::vector<int> names;
+  for (const DesignColumn& column : design.columns().all) {
+    const bool listed =
+        column.name == pair.cause || column.name == pair.effect || (!names.empty() && names.back() == column.name);
+    if (column.kind == DesignColumn::Kind::spline && !listed) names.push_back(column.name);
+  }
+  return names;
 }
 
 // There is an estimate only where the knowledge leaves one answer.
 RobustSet report_all_orders(const RobustJob& job, const AdmissibleOrders& orders, const UnionTarget& target,
                             double alpha) {
   const Pair pair = target.pair;
-  RobustSet set = job.report(target, allows(orders, pair.effect, pair.cause), alpha);
+  RobustSet set = job.report(target, allows(orders, pair.effect, pair.cause), alpha, {}, &orders);
   if (!allows(orders, pair.cause, pair.effect)) {
     set.estimate = 0;
-  } else if (!set.effect_may_come_first && set.exact && one_adjustment_set(orders, pair)) {
+  } else if (set.exact && only_controls(orders, pair)) {
     set.estimate = target.members.front().estimate;
   }
+  set.splines = columns_with_splines(job.design, pair);
   if (!target.members.empty()) {
     set.attained = Interval{target.lowest().interval.low, target.highest().interval.high};
     set.lowest_controls = members_of(target.lowest().controls);
@@ -70,6 +79,7 @@ void unite_all_orders(RobustJob& job, std::vector<UnionTarget>& targets, double 
 std::vector<RobustSet> all_orders_sets(MatrixView data, const std::vector<Pair>& pairs, const RobustOptions& options) {
   using namespace detail;
   RobustJob job(data, options, Orders::untested);
+  job.check_answers();
   std::vector<UnionTarget> targets;
   for (const Pair pair : job.checked_pairs(pairs)) targets.emplace_back(pair, job.variables());
   const double alpha = job.alpha_for(targets.size());
@@ -84,9 +94,19 @@ RobustSet all_orders_set(MatrixView data, int cause, int effect, const RobustOpt
   return std::move(all_orders_sets(data, {{cause, effect}}, options).front());
 }
 
+std::optional<std::vector<int>> sole_adjustment_set(int variables, int cause, int effect,
+                                                    const RobustOptions& options) {
+  using namespace detail;
+  check_shape({nullptr, 0, variables, 0, 0}, {});
+  check_pair({cause, effect}, variables, options);
+  const auto controls = only_controls(orders_admitted_by(options.knowledge, variables, options), {cause, effect});
+  return controls ? std::optional(members_of(*controls)) : std::nullopt;
+}
+
 WhatIf all_orders_what_if(MatrixView data, int cause, int effect, const RobustOptions& options) {
   using namespace detail;
   RobustJob job(data, options, Orders::untested);
+  job.check_answers();
   const Pair pair = job.checked_pairs({{cause, effect}}).front();
   std::vector<int> open;
   std::vector<Pair> statements;

@@ -40,6 +40,22 @@ Index checked_rows(MatrixView data, const RobustOptions& options, Orders orders)
   return data.rows;
 }
 
+std::optional<SetRange> least_and_most_controls(const UnionTarget& target, const AdmissibleOrders* counted) {
+  std::optional<SetRange> found;
+  const auto consider = [&](const SetRange& range) {
+    if (range.empty()) return;
+    if (!found) found = range;
+    if (range.lower.size() < found->lower.size()) found->lower = range.lower;
+    if (range.upper.size() > found->upper.size()) found->upper = range.upper;
+  };
+  if (counted != nullptr) {
+    for (const PartialOrder& order : *counted) consider(order.before(target.pair));
+  } else if (!target.members.empty()) {
+    for (const AdjustedInterval* end : {&target.lowest(), &target.highest()}) consider({end->controls, end->controls});
+  }
+  return found;
+}
+
 Diagnostic unbounded_diagnostic(Pair pair, bool clustered, const CommonOptions& options) {
   Diagnostic unbounded;
   unbounded.code = "unbounded_set";
@@ -106,6 +122,14 @@ std::vector<Pair> RobustJob::checked_pairs(const std::vector<Pair>& pairs) const
   return all;
 }
 
+void RobustJob::check_answers() {
+  checks_.emplace(sample, limit);
+  const auto serial = std::ranges::find(sample_findings, "serial_correlation", &Diagnostic::code);
+  if (serial == sample_findings.end()) return;
+  correlated_columns_ = *serial;
+  sample_findings.erase(serial);
+}
+
 double RobustJob::alpha_for(std::size_t sets) const {
   return options.bonferroni ? options.alpha / static_cast<double>(sets) : options.alpha;
 }
@@ -122,7 +146,7 @@ UnionTarget RobustJob::target_given(Pair pair, Pair statement) const {
 }
 
 RobustSet RobustJob::report(const UnionTarget& target, bool effect_may_come_first, double alpha,
-                            const std::vector<Diagnostic>& findings) const {
+                            const std::vector<Diagnostic>& findings, const AdmissibleOrders* counted) const {
   RobustSet set;
   set.pair = target.pair;
   set.intervals = target.intervals.pieces();
@@ -137,6 +161,13 @@ RobustSet RobustJob::report(const UnionTarget& target, bool effect_may_come_firs
     add_diagnostic(set, unbounded_diagnostic(set.pair, sample.clustered(), options));
   } else if (!set.intervals.empty()) {
     add_diagnostics(set, supports.cautions(set.pair));
+  }
+  if (checks_) {
+    if (const std::optional<SetRange> controls = least_and_most_controls(target, counted)) {
+      checks_->apply(set, *controls);
+    } else if (counted == nullptr) {
+      add_diagnostic(set, correlated_columns_);
+    }
   }
   if (!set.exact) add_diagnostic(set, limit.outer_set_diagnostic(looseness(target)));
   return set;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "adjustment/answer_checks.hpp"
 #include "adjustment/slope_support.hpp"
 #include "adjustment/union_target.hpp"
 #include "adjustment/work_limit.hpp"
@@ -29,9 +30,14 @@ struct RobustJob {
   // A target for the pair's sets with one more statement: that `statement.cause` comes before `statement.effect`,
   // where one of the two is the pair's cause.
   UnionTarget target_given(Pair pair, Pair statement) const;
-  // Everything but the estimate, which is NaN, and the p-values. `findings` are the method's own diagnostics.
+  // From now on, `report` checks each set's own regression, in place of the columns, for serial correlation and for
+  // the rest of answer_checks.hpp. For a method whose regressions are on this job's sample.
+  void check_answers();
+  // Everything but the estimate, which is NaN, and the p-values. `findings` are the method's own diagnostics. If the
+  // set unites all the `counted` orders, the checks concern the most controls that those allow; otherwise, the most
+  // that give one of its ends.
   RobustSet report(const UnionTarget& target, bool effect_may_come_first, double alpha,
-                   const std::vector<Diagnostic>& findings = {}) const;
+                   const std::vector<Diagnostic>& findings = {}, const AdmissibleOrders* counted = nullptr) const;
 
   const RobustOptions& options;
   WorkLimit limit;
@@ -40,6 +46,10 @@ struct RobustJob {
   AdjustedSample sample;
   mutable SlopeSupports supports;
   std::vector<Diagnostic> sample_findings;
+
+ private:
+  mutable std::optional<AnswerChecks> checks_;
+  std::optional<Diagnostic> correlated_columns_;  // For a set that rests on the order alone, and has no regression.
 };
 
 // From the baseline set and then, for each variable, the sets with it before and after the cause.

@@ -48,6 +48,7 @@ std::vector<RobustSet> independence_sets(MatrixView data, const std::vector<Pair
   using namespace detail;
   IndependenceJob tests(data, options);
   RobustJob& job = tests.job;
+  job.check_answers();
   const std::vector<Pair> all = pairs_or_all(pairs, data.cols, options);
   const double alpha = job.alpha_for(all.size());
   RobustRule rule(job.sample, (1 - order_share) * alpha, job.limit.monitor());
@@ -65,6 +66,7 @@ WhatIf independence_what_if(MatrixView data, int cause, int effect, const Robust
   IndependenceJob tests(data, options);
   RobustJob& job = tests.job;
   check_pair({cause, effect}, data.cols, options);
+  job.check_answers();
   RobustRule rule(job.sample, (1 - order_share) * options.alpha, job.limit.monitor());
   WhatIf answers = tested_what_if(job, *tests.evidence, rule, {cause, effect}, options.alpha);
   std::vector<SetsGiven> groups{{{&answers.baseline, 1}, job.admissible}};

@@ -1,41 +1,54 @@
 """The front door: one effect, with what it rests on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+from causalci.analyses._answer import AFTER_TESTS, CURVES, after_failed_tests, one_set, order_is_learned, stated
 from causalci.analyses._compare import labelled_pair
+from causalci.analyses._confounding import run_confounding
+from causalci.analyses._controls import CONTROLS, one_regression, open_with_controls, with_first_categories_absorbed
 from causalci.analyses._sensitivity import run_sensitivity
-from causalci.analyses._shared import open_context, with_shared_keywords
+from causalci.analyses._shared import with_shared_keywords
 from causalci.analyses._what_if import ask
 from causalci.common._checks import check_alpha
+from causalci.common._diagnostic import issue
 from causalci.common._errors import Error
 from causalci.common._message import Message, Option
 from causalci.common._types import Data, Label
 from causalci.data._keywords import SetKeywords
-from causalci.methods._registry import run_method, to_method
-from causalci.native._context import Context
+from causalci.data._stated_design import detached
+from causalci.methods._registry import check_keywords, to_method
+from causalci.native._context import Context, with_diagnostics
 from causalci.results._effect_set import EffectSet
 from causalci.results._report import Report
 from causalci.results._report_text import LADDER
+from causalci.results._what_if import WhatIf
 
-_HEADLINE = "independence"
-_HEADLINE_SHARE = 0.4  # Of the time limit. Each later part has an equal share of what is then left.
+_Pair = tuple[Label, Label]
+_Jobs = dict[str, Callable[[Context], Any]]
+
+_TESTED = "independence"
+_ANSWER_SHARE = 0.4  # Of the time that is left. Each later part has an equal share of what is left then.
 _NO_TIME = Message("no time was left; raise ", Option("time_limit"))
 
 
-@with_shared_keywords(defaults={"time_limit": 30.0})
+@with_shared_keywords(CONTROLS, defaults={"time_limit": 30.0})
 def report(
     data: Data,
     cause: Label,
     effect: Label,
+    *,
+    controls: Iterable[Label] | None = None,
     **keywords: Unpack[SetKeywords],
 ) -> Report:
-    """Return a confidence set for the total effect that holds in any units, with what would change it.
+    """Return the answer that the study's design supports for a total effect, with what could overturn it.
 
-    The headline is always the "independence" set. Beside it are the sets under weaker and stronger assumptions, the
-    sensitivity to unequal error variances, and the prior knowledge that would help most. Only the headline's warnings
-    are issued.
+    One rule picks the answer, and never looks at a set's width. With `environments`, it is that method's set. With
+    `weights`, or if the design leaves one set of controls, it is `AllOrders(curves=True)`. Otherwise it is the
+    "independence" set if some order fits the data, and else `AllOrders(curves=True)` over every order. Only the
+    answer's warnings are issued.
 
     Parameters
     ----------
@@ -47,7 +60,7 @@ def report(
     Returns
     -------
     Report
-        With `headline`, `ladder`, `sensitivity` and `what_if`. `summary()` fits a screen, and `to_html()` is a page.
+        With `answer`, `confounding`, `what_if` and `ladder`. `summary()` fits a screen, and `to_html()` is a page.
 
     Raises
     ------
@@ -61,38 +74,105 @@ def report(
     --------
     >>> from causalci import example_path
     >>> r = report(example_path("farm"), "nitrogen_kg", "grain_kg")
-    >>> 12 in r.headline, r.headline.includes_zero, r.ladder["pivot"].contradicted
+    >>> 12 in r.answer, r.answer.includes_zero, r.ladder["pivot"].contradicted
     (True, False, True)
     """
     alpha = check_alpha(keywords["alpha"])
-    with open_context(data, keywords) as context:
+    opened, options = open_with_controls(data, (cause, effect), controls, keywords)
+    with opened as context:
         pair = labelled_pair(context, cause, effect)
-        headline = _effect_set(_share(context, _HEADLINE, _HEADLINE_SHARE), _HEADLINE, pair, alpha)
-        parts, skipped = _other_parts(context, pair, alpha)
-    parts[_HEADLINE] = headline
-    return Report(
-        **context.result_fields({}, headline.diagnostics[len(context.table.notes) :]),
-        cause=pair[0],
-        effect=pair[1],
-        alpha=alpha,
-        ladder={name: parts[name] for name in LADDER if name in parts},
-        sensitivity=parts.get("sensitivity"),
-        what_if=parts.get("what_if"),
-        skipped=skipped,
+        if keywords["environments"] is not None:
+            parts = _from_environments(context, pair, alpha)
+        else:
+            check_keywords(CURVES, context)
+            single = one_regression(context, pair)
+            if single is None:
+                parts = _from_open_order(with_first_categories_absorbed(context), pair, alpha)
+            else:
+                parts = _from_one_regression(context, single, pair, alpha)
+    answer: EffectSet = parts["_answer"]
+    issue(answer.diagnostics[len(context.table.notes) :])
+    rows = {name: getattr(answer, name) for name in ("n", "dropped_rows", "uninformative_rows", "clusters")}
+    fields = context.result_fields(options) | rows | with_diagnostics(answer.diagnostics)
+    later = parts.pop("later", None)
+    found = Report(**fields, cause=pair[0], effect=pair[1], alpha=alpha, **parts)
+    return found if later is None else found._deferring(later)
+
+
+def _from_environments(context: Context, pair: _Pair, alpha: float) -> dict[str, Any]:
+    method = to_method("environments")
+    answer = one_set(_share(context, method.name, _ANSWER_SHARE), pair, method, alpha)
+    parts, skipped = _run(context, {"what_if": partial(ask, pair=pair, method=method, alpha=alpha)})
+    return _comparisons(parts, skipped) | {"_answer": answer, "ladder": {method.name: answer}}
+
+
+def _from_one_regression(context: Context, single: Context, pair: _Pair, alpha: float) -> dict[str, Any]:
+    """The other methods add nothing here, and would take many times as long, so they wait until they are asked for."""
+    answer = stated(one_set(_share(single, CURVES.name, 1), pair, CURVES, alpha))
+    parts, skipped = _run(single, _confounding_job(answer, pair, alpha))
+    kept = context.on(detached(context.table), context.stated_knowledge).without_progress()
+
+    def later() -> dict[str, Any]:
+        with kept.part("", kept.time_limit) as resumed:
+            tested = with_first_categories_absorbed(resumed)
+            more, more_skipped = _run(tested, {_TESTED: _set_job(_TESTED, pair, alpha)} | _other_jobs(pair, alpha))
+        return _comparisons(more, skipped | more_skipped)
+
+    return _comparisons({}, {}) | {"_answer": answer, "confounding": parts.get("confounding"), "later": later}
+
+
+def _from_open_order(context: Context, pair: _Pair, alpha: float) -> dict[str, Any]:
+    weighted, jobs = context.table.weights is not None, _other_jobs(pair, alpha)
+    tested = None
+    if weighted or context.table.categories:
+        jobs = {_TESTED: _set_job(_TESTED, pair, alpha)} | jobs  # Which refuses, and says why.
+    else:
+        tested = _set_job(_TESTED, pair, alpha)(_share(context, _TESTED, _ANSWER_SHARE))
+
+    if tested is not None and order_is_learned(tested):
+        answer = tested
+    else:
+        own_alpha = alpha if weighted else AFTER_TESTS * alpha
+        answer = one_set(_share(context, CURVES.name, _ANSWER_SHARE), pair, CURVES, own_alpha)
+        answer = after_failed_tests(replace(answer, alpha=alpha), tested)
+        jobs["answer_what_if"] = lambda part: _at_alpha(ask(part, pair, CURVES, own_alpha), alpha)
+    parts, skipped = _run(context, _confounding_job(answer, pair, alpha) | jobs)
+    if tested is not None:
+        parts[_TESTED] = tested
+    own = {name: parts.get(name) for name in ("confounding", "answer_what_if")}
+    return _comparisons(parts, skipped) | own | {"_answer": answer}
+
+
+def _at_alpha(found: WhatIf, alpha: float) -> WhatIf:
+    """Return the sets under the error rate of the whole procedure."""
+    questions = tuple(
+        replace(question, before=replace(question.before, alpha=alpha), after=replace(question.after, alpha=alpha))
+        for question in found.questions
     )
+    return replace(found, alpha=alpha, baseline=replace(found.baseline, alpha=alpha), questions=questions)
 
 
-def _other_parts(context: Context, pair: tuple[Label, Label], alpha: float) -> tuple[dict[str, Any], dict[str, str]]:
-    """Return the parts by name, and why the others were skipped. The slowest come last, and get any time to spare."""
-    jobs: dict[str, Callable[[Context], Any]] = {
-        **{
-            name: partial(_effect_set, name=name, pair=pair, alpha=alpha)
-            for name in reversed(LADDER)
-            if name != _HEADLINE
-        },
+def _set_job(name: str, pair: _Pair, alpha: float) -> Callable[[Context], EffectSet]:
+    return partial(one_set, pair=pair, method=to_method(name), alpha=alpha)
+
+
+def _confounding_job(answer: EffectSet, pair: _Pair, alpha: float) -> _Jobs:
+    """There is none if the answer puts the effect first."""
+    job = partial(run_confounding, pair=pair, alpha=alpha, curves=True, options={})
+    return {"confounding": job} if answer.intervals else {}
+
+
+def _other_jobs(pair: _Pair, alpha: float) -> _Jobs:
+    """The slowest come last, and so get any time to spare."""
+    return {
+        **{name: _set_job(name, pair, alpha) for name in reversed(LADDER) if name != _TESTED},
         "sensitivity": partial(run_sensitivity, cause=pair[0], effect=pair[1], alpha=alpha),
-        "what_if": partial(ask, pair=pair, method=to_method(_HEADLINE), alpha=alpha),
+        "what_if": partial(ask, pair=pair, method=to_method(_TESTED), alpha=alpha),
     }
+
+
+def _run(context: Context, jobs: _Jobs) -> tuple[dict[str, Any], dict[str, str]]:
+    """Return the parts by name, and why the others were skipped."""
     parts: dict[str, Any] = {}
     skipped: dict[str, str] = {}
     for done, (name, job) in enumerate(jobs.items()):
@@ -106,8 +186,14 @@ def _other_parts(context: Context, pair: tuple[Label, Label], alpha: float) -> t
     return parts, skipped
 
 
-def _effect_set(context: Context, name: str, pair: tuple[Label, Label], alpha: float) -> EffectSet:
-    return run_method(context, [pair], to_method(name), alpha).sets[0]
+def _comparisons(parts: dict[str, Any], skipped: dict[str, str]) -> dict[str, Any]:
+    """Return the report's fields that set other assumptions, or more knowledge, beside the answer."""
+    return {
+        "ladder": {name: parts[name] for name in LADDER if name in parts},
+        "sensitivity": parts.get("sensitivity"),
+        "what_if": parts.get("what_if"),
+        "skipped": skipped,
+    }
 
 
 def _share(context: Context, stage: str, share: float) -> Context:

@@ -53,7 +53,10 @@ def _parents(job: Job) -> cc.Result:
 
 
 _COMMANDS: dict[str, Callable[[Job], cc.Result]] = {
-    "report": lambda job: cc.report(job.data, **job.labels("cause", "effect"), **job.shared(random=False)),
+    "report": lambda job: cc.report(job.data, **job.labels("cause", "effect", "controls"), **job.shared(random=False)),
+    "confounding": lambda job: cc.confounding(
+        job.data, **job.labels("cause", "effect", "controls"), **job.given(["curves"]), **job.shared(random=False)
+    ),
     "what-if": lambda job: cc.what_if(job.data, **job.labels("cause", "effect"), method=job.method(), **job.shared()),
     "effect": lambda job: cc.effect_set(job.data, **job.labels("cause", "effect"), method=job.method(), **job.shared()),
     "effects": lambda job: cc.effect_sets(job.data, **job.family(), **job.shared()),

@@ -70,6 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         _add_compare,
         _add_sensitivity,
         _add_what_if,
+        _add_confounding,
         _add_parents,
     ):
         add(commands)
@@ -147,12 +148,35 @@ def _add_report(commands: Any) -> None:
         "report",
         "--cause A --effect B ",
         "the effect of one column on another, and what it rests on",
-        "The set holds in any units and for errors of any shape. Beside it are the sets under stronger assumptions, "
-        "and the prior knowledge that would help most. --time-limit is 30 seconds by default.",
+        "It gives the one answer that the study's design supports, what could overturn it, and the prior knowledge "
+        "that would help most. --time-limit is 30 seconds by default.",
         "farm.csv --cause nitrogen_kg --effect grain_kg",
-        "farm.csv --cause nitrogen_kg --effect grain_kg --before soil_ph nitrogen_kg --out report.html",
+        "farm.csv --cause nitrogen_kg --effect grain_kg --controls soil_ph --out report.html",
     )
     _add_pair(parser)
+    _add_controls(parser)
+    flags.add_shared(parser)
+
+
+def _add_controls(parser: argparse.ArgumentParser) -> None:
+    about = "these come before the cause, and the cause before the effect; '' for a randomised trial"
+    parser.add_argument("--controls", help=about, **flags.FORMS["columns"])
+
+
+def _add_confounding(commands: Any) -> None:
+    parser = _analysis(
+        commands,
+        "confounding",
+        "--cause A --effect B ",
+        "how strong a hidden common cause must be to overturn an effect",
+        "It takes the cause to come before the effect, allows for every admissible set of controls, and compares "
+        "that strength with each measured control's.",
+        "garden.csv --cause water --effect harvest --controls light",
+        "garden.csv --cause water --effect harvest --controls light --curves --plot hidden.png",
+    )
+    _add_pair(parser)
+    _add_controls(parser)
+    parser.add_argument("--curves", help="a spline in each numeric covariate and control", **flags.FORMS["flag"])
     flags.add_shared(parser)
 
 

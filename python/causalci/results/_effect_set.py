@@ -74,6 +74,11 @@ class EffectSet(Result):
     attained, extremes
         For "all-orders": the lowest and highest ends that some admissible controls really give, and those two sets of
         controls, beside `adjust_for`. An outer set's exact ends lie between these and its own. None otherwise.
+    splines
+        The covariates and variables that enter as splines where they are controls.
+    curve
+        With the warning "curved_effect": (value of the cause, fitted curve, fitted line) at the cause's quantiles. Both
+        are the effect's change from its mean, given the controls.
     environments
         For "environments": which experiment moved which variable, and which evidence the set uses.
     alpha, correction, family_size
@@ -100,6 +105,8 @@ class EffectSet(Result):
     zero_unless_first: tuple[Label, ...] = ()
     attained: tuple[float, float] | None = None
     extremes: tuple[tuple[Label, ...], tuple[Label, ...]] | None = None
+    splines: tuple[Label, ...] = ()
+    curve: tuple[tuple[float, float, float], ...] = ()
     environments: EnvironmentFindings | None = None
     _evidence: Evidence | None = None
     _thresholds: Thresholds | None = None
@@ -210,6 +217,15 @@ class EffectSet(Result):
             ylabel="-2 log p" if self.method == "pivot" else "likelihood ratio statistic",
         )
 
+    def _plot_curve(self, ax: "Axes | None") -> "Axes":
+        from causalci.plot._curve import draw_curve
+        from causalci.plot._style import plain
+
+        cause, effect = plain(self.cause), plain(self.effect)
+        return draw_curve(
+            ax, self.curve, title="The relation is curved", xlabel=cause, ylabel=f"{effect}, less its mean"
+        )
+
     def _row(self, label: str = "") -> "Row":
         """Return the set in the form that the drawings take. The label is already plain."""
         from causalci.plot._forest import Row
@@ -260,7 +276,8 @@ class EffectSet(Result):
                 f"If {self.condition}, no {self.kind} effect is shown: it was exactly 0 in all, or nearly all, of the "
                 "resamples."
             ]
-        verdict = meaning(self.cause, self.effect, self.intervals, self.includes_zero, self.condition)
+        codes = {item.code for item in self.diagnostics}
+        verdict = meaning(self.cause, self.effect, self.intervals, self.includes_zero, self.condition, codes)
         return [" ".join([verdict, *self._risk_note()])]
 
     def _risk_note(self) -> list[str]:

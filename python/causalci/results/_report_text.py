@@ -1,100 +1,82 @@
-"""The sentences of a report that follow from its headline set."""
+"""The sentences of a report that follow from its answer."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
+from causalci.common._message import Message, Option
 from causalci.common._types import Label
 from causalci.results._effect_set import EffectSet
-from causalci.results._text import level
+from causalci.results._text import interval_text, listing
 from causalci.results._verdict import change
 
-ASSUMPTIONS = (
-    "This assumes linear links, no feedback, no hidden common cause, and many {units}. The graph, the units, and the "
-    "errors' sizes and shapes are free. Data cannot confirm all that: a Gaussian hidden cause leaves no trace."
-)
 # What each method adds to the one above it.
 LADDER = {
     "all-orders": "linear, with no hidden cause",
     "independence": "and independent errors",
-    "bounded": "and variances within a factor of 2",
+    "bounded": "and variances within a factor of {ratio:.3g}",
     "pivot": "and equal Gaussian errors",
-}
-_SOURCES = {
-    "ordering": 'Wang, Y. S., Kolar, M. and Drton, M. (2023). "Confidence sets for causal orderings." '
-    "arXiv:2305.14506.",
-    "robust": 'MacKinnon, J. G. and White, H. (1985). "Some heteroskedasticity-consistent covariance matrix estimators '
-    'with improved finite sample properties." Journal of Econometrics 29, 305-325.',
-    "clustered": 'Bell, R. M. and McCaffrey, D. F. (2002). "Bias reduction in standard errors for linear regression '
-    'with multi-stage samples." Survey Methodology 28, 169-181.',
-    "union": 'Strieder, D. and Drton, M. (2023). "Confidence in causal inference under structure uncertainty in linear '
-    'causal models with equal variances." Journal of Causal Inference 11.',
 }
 _MOST_NAMES = 8
 
 
-def verdict(headline: EffectSet, if_cause_first: EffectSet | None) -> list[str]:
-    """Return what the set means. Where only the test of the order failed, one conditional statement is left."""
-    cause, effect = headline.cause, headline.effect
-    if not headline.contradicted:
-        # A lone 0 shows that the direction is undecided, and the set's own verdict then says so.
-        if if_cause_first is None or headline.isolated_zero or if_cause_first.contradicted:
-            return headline._meaning()
-        # The headline's intervals hold too if the cause is first, and a limit may have widened the answer's.
-        amount = change(cause, effect, (if_cause_first if if_cause_first.exact else headline).intervals)
-        return [
-            f"If {headline.condition}, the direction is undecided, and no effect is shown. If {cause} comes before "
-            f"{effect}, {amount}."
-        ]
-    if {item.code for item in headline._contradictions()} != {"no_order_fits"} or not headline.intervals:
+def verdict(answer: EffectSet, if_cause_first: EffectSet | None) -> list[str]:
+    """Return what the set means, and where only the direction keeps 0 in it, how to state that the cause is first."""
+    cause, effect = answer.cause, answer.effect
+    if answer.contradicted:
+        return _contradicted_verdict(answer, direction_is_open=answer.isolated_zero or if_cause_first is not None)
+    how = Message(
+        f" If you know that {cause} comes first, state it with ",
+        Option("before", (cause, effect), f"knowledge=Knowledge(before=[({cause!r}, {effect!r})])"),
+        ".",
+    )
+    if answer.isolated_zero and answer.intervals:
+        return [Message(*answer._meaning(), how)]
+    if if_cause_first is None or if_cause_first.includes_zero or not if_cause_first.exact or not answer.includes_zero:
+        return answer._meaning()
+    amount = change(cause, effect, if_cause_first.intervals)
+    return [Message(*answer._meaning(), f" If {cause} comes before {effect}, {amount}.", how)]
+
+
+def _contradicted_verdict(answer: EffectSet, *, direction_is_open: bool) -> list[str]:
+    """Where only the test of the order failed, as in a stored report, one conditional statement is left."""
+    cause, effect = answer.cause, answer.effect
+    if {item.code for item in answer._contradictions()} != {"no_order_fits"} or not answer.intervals:
         return ["No effect is claimed."]
-    undecided = headline.isolated_zero or if_cause_first is not None
-    direction = "The direction is undecided, and no" if undecided else "No"
+    direction = "The direction is undecided, and no" if direction_is_open else "No"
     return [
         f"{direction} effect is claimed. If {cause} comes before {effect}, and the links are linear with no hidden "
-        f"common cause after all, {change(cause, effect, headline.intervals)}."
+        f"common cause after all, {change(cause, effect, answer.intervals)}."
     ]
 
 
-def data_handling(headline: EffectSet) -> str:
+def estimand(answer: EffectSet) -> list[str]:
+    """Return what the numbers are."""
+    if not answer.intervals:
+        return []
+    slope = "This is a regression slope" if answer.extremes == ((), ()) else "The numbers are regression slopes"
+    return [f"{slope}: where the effect differs among rows, a slope is a weighted mean of their effects."]
+
+
+def extremes(found: EffectSet | None, subject: str) -> list[str]:
+    """Return which controls give the two ends of an "all-orders" set, if they differ."""
+    if found is None or found.attained is None or found.extremes is None or found.extremes[0] == found.extremes[1]:
+        return []
+    lowest, highest = (listing(controls) or "no other variable" for controls in found.extremes)
+    if found.exact:
+        return [f"{subject} is lowest when adjusted for {lowest}, and highest when adjusted for {highest}."]
+    return [
+        f"{subject} is an outer one. The controls that were tried reach {interval_text(*found.attained)}: lowest when "
+        f"adjusted for {lowest}, and highest when adjusted for {highest}."
+    ]
+
+
+def data_handling(answer: EffectSet) -> str:
     """Return what was used of the table."""
-    dropped = f"; {headline.dropped_rows} row(s) with missing values were dropped" if headline.dropped_rows else ""
-    covariates = headline.options["adjust_for"]
-    adjusted = f" Adjusted for {_names(covariates)}." if covariates else ""
-    return f"{headline.n} rows of {_names(headline.variables)}{dropped}.{adjusted}"
+    dropped = f"; {answer._dropped_text()} were dropped" if answer.dropped_rows else ""
+    covariates = answer.options["adjust_for"]
+    adjusted = f" Adjusted for {listing(covariates)}." if covariates else ""
+    return f"{answer.n} rows of {_some_names(answer.variables)}{dropped}.{adjusted}"
 
 
-def methods_paragraph(headline: EffectSet) -> str:
-    """Return a paragraph for a paper, which admits whatever weakens the set."""
-    errors = "HC3 t intervals (MacKinnon and White 1985)"
-    if headline.clusters is not None:
-        errors = f"t intervals by the jackknife over {headline.clusters} clusters (Bell and McCaffrey 2002)"
-    known, covariates = headline.options["knowledge"], headline.options["adjust_for"]
-    admitted = "agree with our prior knowledge and " if isinstance(known, Mapping) and any(known.values()) else ""
-    adjusted = f", adjusted for {_names(covariates)}" if covariates else ""
-    sentences = [
-        f"We computed a {level(headline.alpha)} confidence set for the total effect of {headline.cause} on "
-        f"{headline.effect} with causalci {headline.version} ({headline.n} rows, {len(headline.variables)} "
-        f"variables{adjusted}), assuming a linear acyclic model with independent errors and no hidden common cause.",
-        f"It allows for the unknown graph (see Strieder and Drton 2023) by uniting {errors} over the causal orders "
-        f"that {admitted}pass tests of independence (see Wang, Kolar and Drton 2023), and contains 0 if such an order "
-        f"puts {headline.effect} first.",
-    ]
-    if any(item.code == "assumed_source" for item in headline.diagnostics):
-        sentences.append("It takes the variables with few values to have no cause among the others.")
-    if not headline.exact:
-        sentences.append("A limit on the search made the set wider than the exact one.")
-    if any(item.code == "no_order_fits" for item in headline.diagnostics):
-        sentences.append("No order passed, so all were allowed.")
-    if headline.contradicted:
-        sentences.append(f"The data contradict the model ({headline._reasons()}), so the set has no guarantee.")
-    return " ".join(sentences)
-
-
-def references(headline: EffectSet) -> tuple[str, ...]:
-    """Return the works that `methods_paragraph` cites."""
-    errors = "robust" if headline.clusters is None else "clustered"
-    return tuple(_SOURCES[key] for key in (errors, "union", "ordering"))
-
-
-def _names(labels: Iterable[Label]) -> str:
+def _some_names(labels: Iterable[Label]) -> str:
     names = list(map(str, labels))
-    return ", ".join(names) if len(names) <= _MOST_NAMES else f"{', '.join(names[:3])} and {len(names) - 3} more"
+    return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} variables"

@@ -1,7 +1,7 @@
 """Several sets for one effect, as one table or one figure."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -43,16 +43,19 @@ def stacked(parts: Iterable[tuple[Mapping[str, Any], EffectSet]]) -> dict[str, l
 
 
 def forest_of(
-    ax: "Axes | None", sets: Iterable[tuple[str, EffectSet]], title: str, looks: "Mapping[str, Look] | None" = None
+    ax: "Axes | None",
+    sets: Iterable[tuple[str, EffectSet]],
+    title: str,
+    look: "Callable[[EffectSet], Look] | None" = None,
 ) -> "Axes":
-    """Draw a row for each labelled set. `looks` overrides, by method, how far a row is shown to be reliable."""
+    """Draw a row for each labelled set. `look` overrides how far a row is shown to be reliable."""
     from causalci.plot._forest import draw_forest
     from causalci.plot._style import plain
 
     rows = []
     for label, found in sets:
         row = found._row(plain(label, limit=60))
-        rows.append(replace(row, look=(looks or {}).get(found.method, row.look)))
+        rows.append(row if look is None else replace(row, look=look(found)))
     return draw_forest(
         ax,
         rows,

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from causalci.common._printable import printable
@@ -16,6 +16,12 @@ _LATER_FORMULA = re.compile(r'[;\t](?=[ "]*[=+@-])')
 def level(alpha: float) -> str:
     """Return the confidence level, such as "95%"."""
     return f"{100 * (1 - alpha):.12g}%"
+
+
+def listing(labels: Iterable[object], joint: str = "and") -> str:
+    """Return "a, b and c", in full."""
+    *others, last = list(map(str, labels)) or [""]
+    return f"{', '.join(others)} {joint} {last}" if others else last
 
 
 def interval_text(low: float, high: float) -> str:

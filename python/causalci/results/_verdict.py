@@ -1,6 +1,6 @@
 """What a set shows, in words. Each sentence states its condition, and claims no more than the set does."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import ROUND_CEILING, Context
 from typing import Literal, TypeAlias
 
@@ -18,6 +18,15 @@ Finding: TypeAlias = Literal[
 ]
 Intervals: TypeAlias = Sequence[tuple[float, float]]
 
+# What a check adds to the verdict's own sentence. The first two leave even the sign in doubt.
+_QUALIFIERS = {
+    "poor_overlap": "the two groups overlap poorly, so this rests on extrapolation",
+    "negative_weights": "some rows have negative weights, so this holds only if the effect is the same in all of them",
+    "curved_effect": "the relation is curved, so no one slope holds throughout",
+    "influential_rows": "a few far rows sway the evidence about the order",
+}
+_UNDERMINING = ("poor_overlap", "negative_weights")
+
 
 def finding(intervals: Intervals, includes_zero: bool) -> Finding:
     """Return what the set says in a few words, if the method's assumptions hold."""
@@ -30,15 +39,20 @@ def finding(intervals: Intervals, includes_zero: bool) -> Finding:
     return "negative effect" if intervals[-1][1] < 0 else "effect of either sign"
 
 
-def change(cause: Label, effect: Label, intervals: Intervals) -> str:
+def change(cause: Label, effect: Label, intervals: Intervals, *, on_average: bool = False) -> str:
     """Return the clause that says what the intervals mean."""
     sizes = " or ".join(interval_text(*interval) for interval in intervals)
-    return f"raising {cause} by 1 changes {effect} by an amount in {sizes}"
+    return f"raising {cause} by 1 changes {effect}{' on average' * on_average} by an amount in {sizes}"
 
 
-def meaning(cause: Label, effect: Label, intervals: Intervals, includes_zero: bool, condition: str) -> str:
-    """Return the verdict of a set that the data do not contradict."""
-    amount = change(cause, effect, intervals)
+def meaning(
+    cause: Label, effect: Label, intervals: Intervals, includes_zero: bool, condition: str, codes: Collection[str] = ()
+) -> str:
+    """Return the verdict of a set that the data do not contradict. `codes` are those of its diagnostics."""
+    amount = change(cause, effect, intervals, on_average="curved_effect" in codes)
+    if doubts := [doubt for code, doubt in _QUALIFIERS.items() if code in codes]:
+        amount += f"; but {', and '.join(doubts)}"
+    claim = "there seems to be" if any(code in codes for code in _UNDERMINING) else "there is"
     match finding(intervals, includes_zero):
         case "model rejected":
             return "No effect size fits the data, which speaks against the model or the prior knowledge."
@@ -50,9 +64,10 @@ def meaning(cause: Label, effect: Label, intervals: Intervals, includes_zero: bo
                 f"effect, or {cause} comes first, and {amount}."
             )
         case "zero not ruled out":
-            return f"If {condition}, {amount}. That includes 0, so this does not show whether there is an effect."
+            subject = "The set" if doubts else "That"
+            return f"If {condition}, {amount}. {subject} includes 0, so this does not show whether there is an effect."
         case _:
-            return f"If {condition}, there is an effect: {amount}."
+            return f"If {condition}, {claim} an effect: {amount}."
 
 
 def in_risk(effect: Label) -> str:

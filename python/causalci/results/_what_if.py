@@ -19,8 +19,6 @@ from causalci.results._text import level, text_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from causalci.plot._forest import Look
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Question:
@@ -99,8 +97,10 @@ class WhatIf(Result):
         """Draw the baseline and each answer's set as a forest, and return the matplotlib axes."""
         rows = [(f"if {first} before {second}", found) for (first, second), _, found in self._answers()]
         title = titled(f"{level(self.alpha)} confidence sets with more knowledge, {self.method}", self)
-        unchecked: dict[str, Look] = {} if self.baseline.contradicted else {"all-orders": "faint"}
-        return forest_of(ax, [("as it stands", self.baseline), *rows], title, unchecked)
+        unchecked = self.method == "all-orders" and not self.baseline.contradicted
+        return forest_of(
+            ax, [("as it stands", self.baseline), *rows], title, (lambda _: "faint") if unchecked else None
+        )
 
     def _table(self, most: int | None = None, room: float = math.inf) -> dict[str, list[Any]]:
         """Return the answers to the first so many questions, as they are displayed."""

@@ -18,7 +18,7 @@ from causalci.simulate import Sample
 
 Call = Callable[[Sample, int], Any]
 
-_SET_BY_STUDY = ("data", "target", "predictors", "alpha", "rng", "threads", "progress")
+_SET_BY_STUDY = ("data", "cause", "effect", "target", "predictors", "alpha", "rng", "threads", "progress")
 _SHARED = tuple(name for name in KEYWORDS if name not in _SET_BY_STUDY)
 
 
@@ -119,6 +119,16 @@ def _ordering_set(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
     return causalci.ordering_set(**_row_arguments(keywords, sample))
 
 
+def _report(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
+    """With no time limit unless one is given, so that a study is the same on every machine."""
+    arguments = {"time_limit": None} | _row_arguments(keywords, sample)
+    return causalci.report(cause=sample.cause, effect=sample.effect, **arguments).answer
+
+
+def _confounding(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
+    return causalci.confounding(cause=sample.cause, effect=sample.effect, **_row_arguments(keywords, sample))
+
+
 def _invariance_test(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
     arguments = _series_arguments(keywords, sample)
     return causalci.invariance_test(**arguments, predictors=sample.parents, rng=seed)
@@ -167,6 +177,8 @@ def _is_known(value: object) -> bool:
 
 
 _OTHER_CALLS = {
+    "report": _report,
+    "confounding": _confounding,
     "ordering_set": _ordering_set,
     "invariance_test": _invariance_test,
     "invariant_parents": _invariant_parents,

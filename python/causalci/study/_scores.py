@@ -40,6 +40,8 @@ def score(result: Any, sample: Sample) -> Scores:
         scores = _family(result, sample)
     elif isinstance(result, Mapping):
         return _own_figures(result)
+    elif isinstance(result, causalci.Confounding):
+        scores = {name: getattr(result, name) for name in ("robustness_value", "estimate_robustness_value")}
     elif isinstance(result, causalci.OrderingSet):
         variables = set(map(_column, result.variables))
         scores = {"coverage": int([k for k in sample.order if k in variables] in result)}

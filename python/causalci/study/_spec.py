@@ -83,7 +83,8 @@ class Analysis:
     Parameters
     ----------
     method
-        A name or object that `effect_set` takes; "ordering_set", "invariance_test" or "invariant_parents"; or your own
+        A name or object that `effect_set` takes; "report", "confounding", "ordering_set", "invariance_test" or
+        "invariant_parents"; or your own
         `function(sample, **options)`. Yours also gets `alpha` and `rng` if it has parameters of those names. It returns
         a causalci result, a (low, high) interval for the sample's `true_effect`, or a dict of numbers.
     label
