@@ -10,6 +10,7 @@ py::dict call_confounding(const Array& data, const py::handle& context, int caus
                           bool curves) {
   auto options = options_from<RobustOptions>(context);
   options.alpha = alpha;
+  options.effort = context.attr("effort").cast<std::optional<double>>();
   options.curves = curves;
   const MatrixView view = to_view(data);
   const Confounding found = without_gil([&] { return confounding(view, cause, effect, options); });

@@ -92,7 +92,7 @@ Confounding confounding(MatrixView data, int cause, int effect, const RobustOpti
     if (finding.code == "outer_set") {
       finding.message =
           "the search reached a limit, so the robustness values are lower bounds; to sharpen them, give prior "
-          "knowledge of the order, or raise `time_limit`";
+          "knowledge of the order, or raise `effort` and any `time_limit`";
     }
     add_diagnostic(found, finding);
   }

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Unpack
 
 from causalci.analyses._answer import AFTER_TESTS, CURVES, after_failed_tests, one_set, order_is_learned, stated
+from causalci.analyses._budgets import with_budget
 from causalci.analyses._compare import labelled_pair
 from causalci.analyses._confounding import run_confounding
 from causalci.analyses._controls import CONTROLS, one_regression, open_with_controls, with_first_categories_absorbed
@@ -30,7 +31,7 @@ _Pair = tuple[Label, Label]
 _Jobs = dict[str, Callable[[Context], Any]]
 
 _TESTED = "independence"
-_ANSWER_SHARE = 0.4  # Of the time that is left. Each later part has an equal share of what is left then.
+_ANSWER_SHARE = 0.4  # Of the time that is left. Each later part has about twice an equal share of it.
 _NO_TIME = Message("no time was left; raise ", Option("time_limit"))
 
 
@@ -53,8 +54,8 @@ def report(
     Parameters
     ----------
     time_limit
-        Seconds for the whole report, or None for no limit. A part that runs out gives its outer set, or is listed in
-        the result's `skipped`.
+        Seconds for the whole report, or None for no limit. It is a backstop: each part has a budget of work, which
+        `effort` multiplies. A part that runs out of either gives its outer set, or is listed in the result's `skipped`.
     %(shared)s
 
     Returns
@@ -108,7 +109,7 @@ def _from_environments(context: Context, pair: _Pair, alpha: float) -> dict[str,
 
 def _from_one_regression(context: Context, single: Context, pair: _Pair, alpha: float) -> dict[str, Any]:
     """The other methods add nothing here, and would take many times as long, so they wait until they are asked for."""
-    answer = stated(one_set(_share(single, CURVES.name, 1), pair, CURVES, alpha))
+    answer = stated(one_set(_share(single, CURVES.name, 1, "answer"), pair, CURVES, alpha))
     parts, skipped = _run(single, _confounding_job(answer, pair, alpha))
     kept = context.on(detached(context.table), context.stated_knowledge).without_progress()
 
@@ -133,7 +134,7 @@ def _from_open_order(context: Context, pair: _Pair, alpha: float) -> dict[str, A
         answer = tested
     else:
         own_alpha = alpha if weighted else AFTER_TESTS * alpha
-        answer = one_set(_share(context, CURVES.name, _ANSWER_SHARE), pair, CURVES, own_alpha)
+        answer = one_set(_share(context, CURVES.name, _ANSWER_SHARE, "answer"), pair, CURVES, own_alpha)
         answer = after_failed_tests(replace(answer, alpha=alpha), tested)
         jobs["answer_what_if"] = lambda part: _at_alpha(ask(part, pair, CURVES, own_alpha), alpha)
     parts, skipped = _run(context, _confounding_job(answer, pair, alpha) | jobs)
@@ -180,7 +181,7 @@ def _run(context: Context, jobs: _Jobs) -> tuple[dict[str, Any], dict[str, str]]
             skipped[name] = _NO_TIME
             continue
         try:
-            parts[name] = job(_share(context, name, 1 / (len(jobs) - done)))
+            parts[name] = job(_share(context, name, 2 / (len(jobs) - done + 1)))
         except Error as error:
             skipped[name] = error.message
     return parts, skipped
@@ -196,6 +197,7 @@ def _comparisons(parts: dict[str, Any], skipped: dict[str, str]) -> dict[str, An
     }
 
 
-def _share(context: Context, stage: str, share: float) -> Context:
+def _share(context: Context, stage: str, share: float, budget: str | None = None) -> Context:
+    """Return the context of one part, with this share of the time that is left, and by default the stage's budget."""
     left = context.seconds_left
-    return context.part(stage, None if left is None else share * left)
+    return with_budget(context.part(stage, None if left is None else share * left), budget or stage)

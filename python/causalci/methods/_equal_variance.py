@@ -68,7 +68,7 @@ class EqualVarianceMethod(Method):
 def to_evidence(found: dict[str, Any], context: Context) -> Evidence:
     """Return what a result keeps of the core's answer, in place of the rows."""
     freeze(found["evidence"]["factor"])
-    return Evidence(**found["evidence"], memory_limit=context.memory_limit or None)
+    return Evidence(**found["evidence"], memory_limit=context.stated_memory_limit or None)
 
 
 def fit(context: Context, fixed_effect: tuple[int, int, float] | None) -> Fit:

@@ -43,7 +43,7 @@ class Context:
         self.knowledge = knowledge and knowledge._translated(lambda label: table.index(label, "knowledge"))
         self.cluster = None if table.clusters is None else table.clusters.codes
         self.threads = 0 if threads is None else check_integer("threads", threads, least=1)
-        self.memory_limit = to_bytes(keywords.get("memory_limit"))
+        self.memory_limit = self.stated_memory_limit = to_bytes(keywords.get("memory_limit"))
         self.time_limit = to_seconds(keywords.get("time_limit"))
         effort = keywords.get("effort")
         self.effort = None if effort is None else check_number("effort", effort, above=0)
@@ -63,6 +63,12 @@ class Context:
         part = copy.copy(self)
         part.stage, part._quiet = stage, True
         part.time_limit, part._started = time_limit, time.monotonic()
+        return part
+
+    def limited(self, effort: float, memory_limit: int) -> Self:
+        """Return the context with limits that the library chose, and that no result records."""
+        part = copy.copy(self)
+        part.effort, part.memory_limit = effort, memory_limit
         return part
 
     def knowing(self, first: Label, second: Label) -> Self:
