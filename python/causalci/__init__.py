@@ -18,6 +18,7 @@ _NAMES_BY_MODULE = {
     "analyses._invariance": ("invariance_test", "invariant_parents"),
     "analyses._orderings": ("ordering_set",),
     "analyses._report": ("report",),
+    "analyses._responses": ("impulse_response",),
     "analyses._sensitivity": ("sensitivity",),
     "analyses._what_if": ("what_if",),
     "common._diagnostic": ("Diagnostic",),
@@ -63,6 +64,7 @@ _NAMES_BY_MODULE = {
     "results._invariance": ("Coefficient", "InvarianceTest", "InvariantParents", "SetTest"),
     "results._ordering_set": ("OrderingSet",),
     "results._report": ("Report",),
+    "results._response": ("ImpulseResponse",),
     "results._sensitivity": ("Sensitivity",),
     "results._what_if": ("Question", "WhatIf"),
 }

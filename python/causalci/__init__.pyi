@@ -14,6 +14,7 @@ from causalci.analyses._invariance import invariance_test as invariance_test
 from causalci.analyses._invariance import invariant_parents as invariant_parents
 from causalci.analyses._orderings import ordering_set as ordering_set
 from causalci.analyses._report import report as report
+from causalci.analyses._responses import impulse_response as impulse_response
 from causalci.analyses._sensitivity import sensitivity as sensitivity
 from causalci.analyses._what_if import what_if as what_if
 from causalci.common._diagnostic import Diagnostic as Diagnostic
@@ -65,6 +66,7 @@ from causalci.results._invariance import InvariantParents as InvariantParents
 from causalci.results._invariance import SetTest as SetTest
 from causalci.results._ordering_set import OrderingSet as OrderingSet
 from causalci.results._report import Report as Report
+from causalci.results._response import ImpulseResponse as ImpulseResponse
 from causalci.results._sensitivity import Sensitivity as Sensitivity
 from causalci.results._what_if import Question as Question
 from causalci.results._what_if import WhatIf as WhatIf

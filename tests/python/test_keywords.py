@@ -35,7 +35,7 @@ USES = {
 }
 PAIR = ("a", "b")
 ARGUMENTS = {
-    **dict.fromkeys(["effect_set", "compare", "report", "sensitivity", "what_if"], PAIR),
+    **dict.fromkeys(["effect_set", "compare", "report", "sensitivity", "what_if", "impulse_response"], PAIR),
     **dict.fromkeys(["effect_sets", "edge_sets", "ordering_set"], ()),
     **dict.fromkeys(["fit_equal_variance", "fit_almost_dag", "fit_lingam"], ()),
     "invariance_test": ("b", ["a"]),

@@ -13,6 +13,7 @@
 #include "causalci/environments.hpp"
 #include "causalci/equal_variance_fit.hpp"
 #include "causalci/greedy.hpp"
+#include "causalci/impulse_response.hpp"
 #include "causalci/independence.hpp"
 #include "causalci/invariance.hpp"
 #include "causalci/least_squares.hpp"

@@ -41,6 +41,12 @@ def _sensitivity(job: Job) -> cc.Result:
     return cc.sensitivity(job.data, **job.labels("cause", "effect"), **given, **job.shared(random=False))
 
 
+def _response(job: Job) -> cc.Result:
+    keywords = job.given(("lags", "horizons", "cumulative")) | job.labels("cause", "effect", "time", "unit")
+    keywords["correction"] = None if job.arguments.correction == "none" else job.arguments.correction
+    return cc.impulse_response(job.data, method=job.method(), **keywords, **job.shared(random=False))
+
+
 def _parents(job: Job) -> cc.Result:
     keywords = job.given(flags.INVARIANCE_OPTIONS) | job.labels("target", "predictors", "time", "environments")
     search = job.given(flags.SEARCH_OPTIONS)
@@ -64,5 +70,6 @@ _COMMANDS: dict[str, Callable[[Job], cc.Result]] = {
     "orderings": lambda job: cc.ordering_set(job.data, job.method(), **job.shared(random=False)),
     "compare": _compare,
     "sensitivity": _sensitivity,
+    "response": _response,
     "parents": _parents,
 }

@@ -71,6 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
         _add_sensitivity,
         _add_what_if,
         _add_confounding,
+        _add_response,
         _add_parents,
     ):
         add(commands)
@@ -299,6 +300,35 @@ def _add_sensitivity(commands: Any) -> None:
         help="as 1,2,inf; default: from the least that the data allow to beyond where 0 joins",
     )
     parser.add_argument("--scales", metavar="LIST", help="the errors' rough sizes, as a=1,b=2.5; default: equal")
+    flags.add_shared(parser)
+
+
+def _add_response(commands: Any) -> None:
+    parser = _analysis(
+        commands,
+        "response",
+        "--cause A --effect B ",
+        "impulse responses in a time series, with no Cholesky order chosen",
+        "Each horizon has a set that holds whichever order is true, if nothing feeds back within a period. The rows "
+        "are adjacent periods, in order, unless --time is given.",
+        "river.csv --cause temperature --effect oxygen --lags 2 --plot response.png",
+        "river.csv --cause flow --effect oxygen --before flow oxygen --cumulative --correction bonferroni",
+    )
+    _add_pair(parser)
+    series = parser.add_argument_group("the series")
+    series.add_argument("--lags", help="past periods of every column to control for; default: 4", **flags.COUNT)
+    series.add_argument("--horizons", help="the last horizon; default: 12", **flags.COUNT)
+    series.add_argument("--time", metavar="NAME", help="a column of numbers or dates that orders the rows")
+    series.add_argument("--unit", metavar="NAME", help="for a panel, a column that labels each row's unit")
+    series.add_argument("--cumulative", help="the response of the effect's sum from the impulse on", **flags.SWITCH)
+    series.add_argument(
+        "--correction",
+        choices=("none", "bonferroni"),
+        default="none",
+        metavar="NAME",
+        help="none (the default), or bonferroni for sets that hold at all the horizons at once",
+    )
+    add_method(parser, "all-orders", ["all-orders", "independence"])
     flags.add_shared(parser)
 
 

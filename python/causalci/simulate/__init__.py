@@ -7,6 +7,7 @@ Every design takes `rng`, a seed or a NumPy Generator, and returns a `Sample`.
 ((100, 3), 0.4)
 """
 
+from causalci.simulate._autoregression import structural_var
 from causalci.simulate._environments import experiments, regimes
 from causalci.simulate._graphs import GRAPHS, linear_model, lingam_dag, named_graph, random_dag, signed_dag
 from causalci.simulate._mixed import curved, mixed
@@ -32,5 +33,6 @@ __all__ = [
     "signed_dag",
     "single_change",
     "stressed_model",
+    "structural_var",
     "three_regimes",
 ]

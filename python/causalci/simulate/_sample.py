@@ -8,7 +8,7 @@ import numpy as np
 from causalci.common._checks import check_flag, check_integer
 from causalci.common._errors import OptionError
 from causalci.common._types import FloatArray
-from causalci.simulate._arguments import to_weights
+from causalci.simulate._arguments import to_floats, to_weights
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -34,6 +34,8 @@ class Sample:
     environments, targets
         Where the rows come from several environments, a number from 0 for each row's; and for each environment the
         variables that it is said to change, or None if they are unknown. `weights` are those of environment 0.
+    lag_weights
+        In a vector autoregression, the direct effects after 1, 2, ... periods, each indexed as `weights` is.
     order, total_effects
         A causal order, first to last, and the total effects with a zero diagonal. Both follow from `weights`.
     """
@@ -48,6 +50,7 @@ class Sample:
     clusters: tuple[int, ...] = ()
     environments: tuple[int, ...] = ()
     targets: tuple[tuple[int, ...], ...] | None = None
+    lag_weights: tuple[FloatArray, ...] = ()
     order: tuple[int, ...] = field(init=False)
     total_effects: FloatArray = field(init=False)
 
@@ -66,11 +69,14 @@ class Sample:
         for name, codes in (("clusters", self.clusters), ("environments", self.environments)):
             if len(codes) not in (0, len(data)):
                 raise OptionError(f"{name} must have a number for each of {len(data)} rows, but has {len(codes)}")
+        lag_weights = tuple(to_floats("lag_weights", matrix) for matrix in self.lag_weights)
+        if any(matrix.shape != weights.shape for matrix in lag_weights):
+            raise OptionError(f"each of lag_weights must be {d} by {d}, as weights is")
         order = _causal_order(weights)
         total = _total_effects(weights, order)
-        for array in (data, weights, total):
+        for array in (data, weights, total, *lag_weights):
             array.flags.writeable = False
-        vars(self).update(data=data, weights=weights, order=order, total_effects=total)
+        vars(self).update(data=data, weights=weights, lag_weights=lag_weights, order=order, total_effects=total)
 
     @property
     def true_effect(self) -> float:
@@ -81,6 +87,15 @@ class Sample:
     def parents(self) -> tuple[int, ...]:
         """The direct causes of `effect`."""
         return tuple(np.flatnonzero(self.weights[:, self.effect]).tolist())
+
+    def true_responses(self, horizons: int, cause: int | None = None, effect: int | None = None) -> FloatArray:
+        """Return an impulse response at horizons 0 to `horizons`; by default that of the sample's own pair."""
+        impact = np.eye(len(self.weights)) + self.total_effects
+        responses = [impact[self.cause if cause is None else cause]]
+        for _ in range(check_integer("horizons", horizons)):
+            carried = (past @ matrix for past, matrix in zip(reversed(responses), self.lag_weights, strict=False))
+            responses.append(sum(carried, np.zeros(len(impact))) @ impact)
+        return np.array(responses)[:, self.effect if effect is None else effect]
 
     def __repr__(self) -> str:
         n, d = self.data.shape

@@ -129,6 +129,17 @@ def _confounding(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
     return causalci.confounding(cause=sample.cause, effect=sample.effect, **_row_arguments(keywords, sample))
 
 
+def _impulse_response(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
+    """The value "known" of `unit` stands for the sample's clusters, if it has any."""
+    arguments: dict[str, Any] = keywords | {"data": sample.data, "cause": sample.cause, "effect": sample.effect}
+    if _is_known(keywords.get("unit")):
+        clustered = _row_arguments({"cluster": "known"}, sample)
+        arguments |= {"data": clustered["data"], "unit": clustered["cluster"]}
+    if keywords.get("correction") == "none":
+        arguments["correction"] = None
+    return causalci.impulse_response(**arguments)
+
+
 def _invariance_test(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
     arguments = _series_arguments(keywords, sample)
     return causalci.invariance_test(**arguments, predictors=sample.parents, rng=seed)
@@ -180,6 +191,7 @@ _OTHER_CALLS = {
     "report": _report,
     "confounding": _confounding,
     "ordering_set": _ordering_set,
+    "impulse_response": _impulse_response,
     "invariance_test": _invariance_test,
     "invariant_parents": _invariant_parents,
 }

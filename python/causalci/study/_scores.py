@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,11 +37,13 @@ def score(result: Any, sample: Sample) -> Scores:
     elif isinstance(result, tuple | list | np.ndarray):
         return _interval(result, sample.true_effect)
     elif isinstance(result, EffectSets):
-        scores = _family(result, sample)
+        scores = _family(result.sets, [_truth(item, sample) for item in result])
     elif isinstance(result, Mapping):
         return _own_figures(result)
     elif isinstance(result, causalci.Confounding):
         scores = {name: getattr(result, name) for name in ("robustness_value", "estimate_robustness_value")}
+    elif isinstance(result, causalci.ImpulseResponse):
+        scores = _response(result, sample)
     elif isinstance(result, causalci.OrderingSet):
         variables = set(map(_column, result.variables))
         scores = {"coverage": int([k for k in sample.order if k in variables] in result)}
@@ -89,8 +91,13 @@ def _interval(limits: Any, truth: float) -> Scores:
     return _one_set(truth, low <= truth <= high, high - low, low <= 0 <= high, not low <= 0 <= high)
 
 
-def _family(result: EffectSets, sample: Sample) -> Scores:
-    truths = [_truth(item, sample) for item in result]
+def _response(result: "causalci.ImpulseResponse", sample: Sample) -> Scores:
+    responses = sample.true_responses(result.horizons[-1], _column(result.cause), _column(result.effect))
+    truths = (responses.cumsum() if result.cumulative else responses).tolist()
+    return _family(result.sets, truths) | {f"coverage_at_{h}": int(truths[h] in result[h]) for h in result.horizons}
+
+
+def _family(result: Sequence[EffectSet], truths: Sequence[float]) -> Scores:
     covered = sum(truth in item for truth, item in zip(truths, result, strict=True))
     found = {k for k, item in enumerate(result) if item.significant}
     return {

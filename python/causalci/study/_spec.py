@@ -30,6 +30,7 @@ DESIGNS = (
     "regimes",
     "mixed",
     "curved",
+    "structural_var",
 )
 _MOST_CELLS = 10_000
 _MOST_METHODS = 1000
@@ -83,10 +84,10 @@ class Analysis:
     Parameters
     ----------
     method
-        A name or object that `effect_set` takes; "report", "confounding", "ordering_set", "invariance_test" or
-        "invariant_parents"; or your own
-        `function(sample, **options)`. Yours also gets `alpha` and `rng` if it has parameters of those names. It returns
-        a causalci result, a (low, high) interval for the sample's `true_effect`, or a dict of numbers.
+        A name or object that `effect_set` takes; "report", "confounding", "ordering_set", "impulse_response",
+        "invariance_test" or "invariant_parents"; or your own `function(sample, **options)`. Yours also gets `alpha` and
+        `rng` if it has parameters of those names. It returns a causalci result, a (low, high) interval for the sample's
+        `true_effect`, or a dict of numbers.
     label
         Its name in the results; by default the method's.
     **options

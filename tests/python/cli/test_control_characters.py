@@ -23,6 +23,7 @@ COMMANDS = {
     "compare": [*PAIR, "--methods", "pivot,ols"],
     "sensitivity": PAIR,
     "what-if": PAIR,
+    "response": PAIR,
     "report": PAIR,
     "parents": ["--target", EFFECT, "--draws", "99"],
 }

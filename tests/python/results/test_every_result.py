@@ -31,6 +31,7 @@ CALLS = {
     "fit_lingam": lambda x, a, b: cc.fit_lingam(x),
     "compare": lambda x, a, b: cc.compare(x, a, b, ["pivot", "ols"], knowledge=cc.Knowledge(before=[(a, b)])),
     "what_if": lambda x, a, b: cc.what_if(x, a, b, "all-orders"),
+    "impulse_response": lambda x, a, b: cc.impulse_response(x, a, b, lags=1, horizons=2),
     "report": lambda x, a, b: cc.report(x, a, b),
     "sensitivity": lambda x, a, b: cc.sensitivity(x, a, b, [2, float("inf")], dict.fromkeys(x, 1)),
     "invariance_test": lambda x, a, b: cc.invariance_test(
