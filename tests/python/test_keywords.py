@@ -36,6 +36,7 @@ USES = {
 PAIR = ("a", "b")
 ARGUMENTS = {
     **dict.fromkeys(["effect_set", "compare", "report", "sensitivity", "what_if", "impulse_response"], PAIR),
+    "confounding": PAIR,
     **dict.fromkeys(["effect_sets", "edge_sets", "ordering_set"], ()),
     **dict.fromkeys(["fit_equal_variance", "fit_almost_dag", "fit_lingam"], ()),
     "invariance_test": ("b", ["a"]),
@@ -118,7 +119,8 @@ def test_a_method_refuses_what_it_has_not_declared(method, name):
 @pytest.mark.parametrize("function", sorted(ARGUMENTS.keys() - SERVES.keys() - {"compare"}))
 def test_so_does_a_function_that_takes_no_method(function):
     honoured = {
-        "report": set(NOT_UNIVERSAL) - {"environments", "targets"},
+        "report": NOT_UNIVERSAL,
+        "confounding": cc.AllOrders.abilities.keywords,
         "invariance_test": (),
         "invariant_parents": (),
     }.get(function, ("knowledge",))

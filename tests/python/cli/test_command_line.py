@@ -36,6 +36,7 @@ ANALYSES = (
     "what-if",
     "sensitivity",
     "response",
+    "confounding",
 )
 
 
@@ -138,7 +139,7 @@ def test_every_option_of_the_library_has_a_flag(run):
         assert re.search(rf"{name} +{re.escape(kind.assumes)}", about)
         assert all(flag(field.name) in about for field in dataclasses.fields(kind))
     functions = (cc.effect_set, cc.effect_sets, cc.edge_sets, cc.ordering_set, cc.compare, cc.invariant_parents)
-    functions += (cc.report, cc.what_if, cc.sensitivity, cc.impulse_response)
+    functions += (cc.report, cc.what_if, cc.sensitivity, cc.impulse_response, cc.confounding)
     for command, function in zip(ANALYSES, functions, strict=True):
         keywords = {*inspect.signature(function).parameters, *inspect.signature(cc.read_table).parameters}
         words = run(f"{command} --help").out.replace(",", " ").split()

@@ -24,6 +24,7 @@ COMMANDS = {
     "sensitivity": PAIR,
     "what-if": PAIR,
     "response": PAIR,
+    "confounding": PAIR,
     "report": PAIR,
     "parents": ["--target", EFFECT, "--draws", "99"],
 }

@@ -33,6 +33,7 @@ CALLS = {
     "what_if": lambda x, a, b: cc.what_if(x, a, b, "all-orders"),
     "impulse_response": lambda x, a, b: cc.impulse_response(x, a, b, lags=1, horizons=2),
     "report": lambda x, a, b: cc.report(x, a, b),
+    "confounding": lambda x, a, b: cc.confounding(x, a, b, controls=list(x)[2:]),
     "sensitivity": lambda x, a, b: cc.sensitivity(x, a, b, [2, float("inf")], dict.fromkeys(x, 1)),
     "invariance_test": lambda x, a, b: cc.invariance_test(
         {**x, "t": np.arange(60)}, b, [a], lags=1, time="t", draws=99, rng=0
