@@ -84,7 +84,7 @@ def python_codes():
 
 def cpp_codes():
     """Text assigned to `code`, or a snake_case text that opens a braced list or a `Doubt`."""
-    pattern = r'\.code = "(\w+)"|(?:(?:Diagnostic|return |push_back\(|,\s+)\{|Doubt \w+\()\s*"([a-z]+_[a-z_]+)",'
+    pattern = r'\.code = "(\w+)"|(?:(?:Diagnostic|return |push_back\(\s*|,\s+)\{|Doubt \w+\()\s*"([a-z]+_[a-z_]+)",'
     for path in (ROOT / "cpp" / "src").rglob("*.[ch]pp"):
         yield from ("".join(groups) for groups in re.findall(pattern, path.read_text()))
 
