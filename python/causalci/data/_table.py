@@ -43,7 +43,8 @@ class Table:
 
     labels: tuple[Label, ...]
     values: FloatArray
-    category_labels: tuple[Label, ...] = ()  # The variables whose values only number their levels.
+    # The variables whose values only number their levels, of the kept rows.
+    categories: Mapping[Label, Categories] = field(default_factory=dict)
     covariate_labels: tuple[Label, ...] = ()  # As `adjust_for` names them.
     covariates: FloatArray | None = None
     covariate_terms: tuple[Term, ...] = ()  # What each column of `covariates` is.
@@ -78,7 +79,7 @@ class Table:
     def categorical(self) -> tuple[Label, ...]:
         """The covariates, and then the variables, that are categories."""
         numeric = {term.label for term in self.covariate_terms if term.level is None}
-        return (*(label for label in self.covariate_labels if label not in numeric), *self.category_labels)
+        return (*(label for label in self.covariate_labels if label not in numeric), *self.categories)
 
     @property
     def dropped_rows(self) -> int:
@@ -210,7 +211,7 @@ def prepare(
     table = Table(
         labels=labels,
         values=values,
-        category_labels=tuple(categories),
+        categories={label: column.among(kept) for label, column in categories.items()},
         covariate_labels=covariate_labels,
         covariates=covariates,
         covariate_terms=terms,

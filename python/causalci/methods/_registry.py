@@ -97,9 +97,9 @@ def check_keywords(method: Method, context: Context) -> None:
             f"{method.name!r} needs the rows, which a covariance matrix lacks; give the rows, or ask for the effect by "
             f"one of {able}"
         )
-    if context.table.category_labels and not method.abilities.categories:
+    if context.table.categories and not method.abilities.categories:
         raise OptionError(
-            f"{method.name!r} cannot use the category {context.table.category_labels[0]!r} as a variable; name it in ",
+            f"{method.name!r} cannot use the category {next(iter(context.table.categories))!r} as a variable; name it in ",
             Option("adjust_for"),
             ", or ask for the effect by 'all-orders'",
         )

@@ -132,7 +132,7 @@ def _gathered(answers: Sequence[Answer]) -> list[Diagnostic]:
 def to_positions(pairs: object, table: Table) -> list[tuple[int, int]]:
     """Return the distinct pairs as column positions; None stands for all of them."""
     if pairs is None:
-        numeric = [k for k, label in enumerate(table.labels) if label not in table.category_labels]
+        numeric = [k for k, label in enumerate(table.labels) if label not in table.categories]
         if len(numeric) < 2:
             raise DataError("at least 2 variables must be numbers, not categories, to be a cause and an effect")
         return [(cause, effect) for cause in numeric for effect in numeric if cause != effect]

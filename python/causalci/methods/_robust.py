@@ -45,6 +45,10 @@ def to_answer(method: Method, found: Mapping[str, Any], context: Context) -> Ans
         "condition": method._condition((labels[found["pair"][0]], labels[found["pair"][1]])),
         "zero_unless_first": tuple(labels[k] for k in found["zero_unless_first"]),
     }
+    if found["splines"]:
+        fields["splines"] = tuple(dict.fromkeys(context.core_labels[k] for k in found["splines"]))
+    if found["curve"]:
+        fields["curve"] = tuple(found["curve"])
     if found["attained"] is not None:
         fields["attained"] = found["attained"]
         fields["extremes"] = tuple(tuple(labels[k] for k in controls) for controls in found["extremes"])

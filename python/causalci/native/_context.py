@@ -13,7 +13,7 @@ import numpy as np
 from causalci import _core
 from causalci.common._checks import check_flag, check_integer, check_number
 from causalci.common._diagnostic import Diagnostic, DiagnosticKind, issue
-from causalci.common._errors import OptionError
+from causalci.common._errors import DataError, OptionError
 from causalci.common._message import Message, Option, from_core
 from causalci.common._types import Label, Rng
 from causalci.data._keywords import KEYWORDS, AllKeywords, needing_support
@@ -35,9 +35,9 @@ class Context:
         self.adjust_for = table.covariates
         # The core numbers the variables first, then the columns of `adjust_for`, and then the categories.
         self.names = [*map(repr, table.labels), *map(str, table.covariate_terms)]
-        self._core_labels = [*table.labels, *(term.label for term in table.covariate_terms), *table.fixed_effects]
+        self.core_labels = [*table.labels, *(term.label for term in table.covariate_terms), *table.fixed_effects]
         self.categories = [(repr(label), column.codes) for label, column in table.fixed_effects.items()]
-        self.categorical = [table.labels.index(label) for label in table.category_labels]
+        self.categorical = [table.labels.index(label) for label in table.categories]
         self.weights = table.weights
         self.stated_knowledge = knowledge
         self.knowledge = knowledge and knowledge._translated(lambda label: table.index(label, "knowledge"))
@@ -57,6 +57,23 @@ class Context:
 
     def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
         self._bar.close()
+        incomplete = self.table.dropped_rows - self.table.uninformative_rows
+        if incomplete and isinstance(error, DataError) and error.option is None:  # Its count of rows may puzzle.
+            dropped = f". Before that, {incomplete} row(s) with missing values were dropped"
+            raise DataError(error.message, dropped) from None
+
+    def on(self, table: Table, knowledge: Knowledge | None) -> Self:
+        """Return the context for another table and knowledge, with the same settings, clock and progress bar."""
+        other = type(self)(table, **cast(AllKeywords, self._keywords | {"knowledge": knowledge}))
+        other.time_limit, other._started, other._bar = self.time_limit, self._started, self._bar
+        other.stage, other._quiet = self.stage, self._quiet
+        return other
+
+    def without_progress(self) -> Self:
+        """Return the context with no progress bar."""
+        silent = copy.copy(self)
+        silent._bar = ProgressBar(False)
+        return silent
 
     def part(self, stage: str, time_limit: float | None) -> Self:
         """Return the context of one part of a larger job. It has its own clock, and keeps its warnings to itself."""
@@ -107,7 +124,7 @@ class Context:
         """Return the core's diagnostics, with labels for their columns."""
         if not found:
             return ()
-        labels = self._core_labels
+        labels = self.core_labels
         return tuple(
             Diagnostic(
                 item.code,

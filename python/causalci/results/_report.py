@@ -29,6 +29,7 @@ _QUESTIONS_ON_SCREEN = 2
 _QUESTIONS_ON_PAGE = 10
 _BENCHMARKS_ON_PAGE = 6
 _SET_ON_SCREEN = 36  # Letters, in a table.
+_SET_ON_LADDER = 29
 _LADDER_ADVICE = "Choose by what you can assume, never by the width of a set."
 _COMPARISONS = ("ladder", "sensitivity", "what_if", "skipped")
 
@@ -239,7 +240,7 @@ class Report(Result):
                 advice.append(f"`what-if` lists {more} more.")
         others = self._skipped_text()
         if ladder.sets:
-            others = [f"Under other assumptions. {_LADDER_ADVICE}", text_table(ladder.table(_SET_ON_SCREEN)), *others]
+            others = [f"Under other assumptions. {_LADDER_ADVICE}", text_table(ladder.table(_SET_ON_LADDER)), *others]
         aside = [label for item in self.diagnostics if item.code == "column_set_aside" for label in item.columns]
         unused = f" Set aside: {', '.join(map(str, aside))}." if aside else ""
         sections = [

@@ -157,15 +157,15 @@ def test_names_are_checked():
     assert prepare(COLUMNS, columns={"c", "a", "b"}).labels == ("a", "b", "c")
 
 
-def test_an_index_is_an_extra_and_never_a_variable():
+def test_an_index_is_an_extra_and_a_variable_only_if_named():
     days = pd.date_range("2024-01-01 01:00", periods=4, tz="Etc/GMT-1", name="day")
     frame = pd.DataFrame(COLUMNS, index=days)
     table = prepare(frame, extras=["day"])
     assert table.labels == ("a", "b", "c")
     np.testing.assert_array_equal(table.extras["day"], np.arange("2024-01-01", "2024-01-05", dtype="M8[D]"))
     assert prepare(pd.DataFrame(X, index=[4, 2, 3, 1]), extras=["index"]).extras["index"].tolist() == [4, 2, 3, 1]
-    with pytest.raises(DataError, match="never a variable"):
-        prepare(frame, columns=["a", "day"])
+    doses = pd.DataFrame(COLUMNS, index=pd.Index([4.0, 2.0, 3.0, 1.0], name="dose"))
+    assert prepare(doses, columns=["a", "dose"]).values[:, 1].tolist() == [4, 2, 3, 1]
 
 
 @pytest.mark.parametrize(

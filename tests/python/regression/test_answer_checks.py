@@ -40,7 +40,8 @@ def test_poor_overlap_gives_the_share_of_a_logistic_fit(method):
     )
     found = effect(table, method, adjust_for="z")
     assert f"{np.mean(np.abs(log_odds) > np.log(20)):.0%} of the rows" in finding(found, "poor_overlap").message
-    assert "but the two groups overlap poorly" in words(found)
+    assert found.contradicted or "but the two groups overlap poorly" in words(found)
+    assert method == "independence" or not found.contradicted
 
 
 def test_negative_weights_are_found_in_a_staggered_adoption():

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::causalci.AssumptionWarning", "i
 
 def problem(d, seed, n=300):
     data, total = uneven_dag(d, n, 0.5, 0.3, seed, "exponential")
-    cause, effect = map(int, np.unravel_index(np.argmax(total - np.eye(d)), total.shape))
+    cause, effect = map(int, np.unravel_index(np.argmax(np.where(np.eye(d), -np.inf, total)), total.shape))
     data[:, effect] += 2 * data[:, effect].std() / data[:, cause].std() * data[:, cause] * (seed % 3 > 0)
     return data, cause, effect
 

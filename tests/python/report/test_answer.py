@@ -29,7 +29,10 @@ def test_nhefs():
     assert found.summary().splitlines()[1].startswith("Estimate: 3.4")
     assert not any(word in words(found) for word in ("contradict", "pivot", "Open questions", " more."))
     assert all(name in found.methods_text for name in real_studies.NHEFS_CONTROLS)
-    assert "fixed effects for sex, education, exercise and active; natural cubic splines in age" in found.methods_text
+    assert (
+        "fixed effects for sex, race, education, exercise and active; natural cubic splines in age"
+        in found.methods_text
+    )
 
 
 def test_the_nsw_trial_shows_an_effect_and_its_cps_controls_overlap_poorly():
@@ -152,7 +155,7 @@ def test_one_mistyped_cell_is_named_and_does_not_reverse_the_answer():
 def on_a_dag(law):
     def draw(seed):
         data, total = uneven_dag(5, 500, 0.5, 0.5, seed, law)
-        cause, effect = map(int, np.unravel_index(np.argmax(total - np.eye(5)), total.shape))
+        cause, effect = map(int, np.unravel_index(np.argmax(np.where(np.eye(5), -np.inf, total)), total.shape))
         return cc.report(data, cause, effect, threads=1), total[cause, effect]
 
     return draw

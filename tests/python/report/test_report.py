@@ -60,21 +60,24 @@ def test_the_headline_is_not_the_narrowest_and_says_what_holds_if_the_cause_is_f
     found = cc.report(cc.example_path(), "water", "harvest")
     assert found.headline.includes_zero
     assert found.ladder["pivot"].significant
-    assert "there is an effect" not in words(found)
-    assert "the direction is undecided, and no effect is shown. If water comes before harvest, raising" in words(found)
+    assert "there is an effect:" not in words(found)
+    assert "That includes 0, so this does not show whether there is an effect." in words(found)
     pair = cc.report(designs.random_dag(2, 500, 0.8, 1, 0)[0], 0, 1)
     assert "the direction is undecided: either 1 comes before 0" in words(pair)
     assert "or 0 comes first, and raising 0 by 1 changes 1" in words(pair)
 
 
-def test_a_curved_link_leads_the_text_and_the_methods_paragraph_admits_it():
+def test_a_curved_link_qualifies_the_verdict_and_the_methods_paragraph_admits_it():
     with pytest.warns(cc.AssumptionWarning) as caught:
         found = cc.report(surveys.saturating(0), "dose", "response")
-    assert [str(item.message) for item in caught] == list(found.headline.warnings)
-    assert words(found).startswith("The data contradict")
-    assert "no effect is claimed. If dose comes before response" in words(found)
+    assert [str(item.message) for item in caught] == list(found.answer.warnings)
+    assert found.headline.contradicted
+    assert "the direction is undecided" in words(found)
+    assert "but the relation is curved, so no one slope holds throughout. If you know that dose" in words(found)
     assert "stands" not in words(found)
-    assert "so the set has no guarantee" in found.methods_text
+    assert (
+        "No order passed tests of independent errors, so all were allowed. The relation is curved" in found.methods_text
+    )
 
 
 @pytest.mark.parametrize("law", ["gaussian", "exponential"])
@@ -167,11 +170,11 @@ def test_sets_that_pass_their_checks_and_disagree_are_pointed_out():
     reversed_ones = [found for found in map(varying_spread, range(8)) if not found.headline.intervals]
     unchallenged = [found for found in reversed_ones if not found.ladder["bounded"].contradicted]
     assert unchallenged
-    assert all("the headline shares no value with bounded" in words(found) for found in unchallenged)
+    assert all("the answer shares no value with bounded" in words(found) for found in unchallenged)
 
 
 def test_no_conclusion_is_drawn_from_a_contradicted_method_or_a_check_cut_short(farm):
     assert "stands" not in words(farm)
-    assert "They differ by a factor of at least" in words(farm)
+    assert "They differ by a factor of at least" in Page(farm.to_html()).text
     hurried = cc.report(designs.random_dag(12, 300, 0.3, 0.3, 0)[0], 0, 1, time_limit=1e-9)
     assert "(outer) not checked" in words(hurried)
