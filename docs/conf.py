@@ -1,6 +1,7 @@
 """The manual as a site: sphinx-build -W docs build/html. It needs the `docs` extra, and no network."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import causalci
@@ -38,5 +39,16 @@ html_title = f"causalci {release}"
 html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_show_sourcelink = False
-html_theme_options = {"navbar_align": "left", "header_links_before_dropdown": 6}
-html_sidebars = {page: [] for page in ("index", "tutorial", "real-data", "guide")}
+templates_path = ["_site/templates"]
+html_theme_options = {"navbar_center": []}
+html_sidebars = {"**": ["all-pages"]}
+
+
+def skip_darfur_without_its_data(app, name, source):
+    """PySensemakr requires Jupyter, so the `docs` extra leaves it out. A `py` block is shown, but not run."""
+    if name == "unmeasured" and find_spec("sensemakr") is None:
+        source[0] = source[0].replace("```python", "```py")
+
+
+def setup(app):
+    app.connect("source-read", skip_darfur_without_its_data, priority=400)  # Before the examples run.

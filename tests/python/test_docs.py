@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import importlib.util
 import pkgutil
 import re
 
@@ -21,9 +22,11 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(), flags=re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.filterwarnings("ignore:column 'field':causalci.DataWarning")  # The tutorial explains this one.
+@pytest.mark.filterwarnings("ignore:column 'village':causalci.DataWarning")  # Darfur has villages of one row.
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_a_pages_examples_run_in_order(page, tmp_path, monkeypatch):
+    if page.name == "unmeasured.md" and importlib.util.find_spec("sensemakr") is None:
+        pytest.skip("needs the data of PySensemakr")
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
