@@ -40,7 +40,12 @@ html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_show_sourcelink = False
 templates_path = ["_site/templates"]
-html_theme_options = {"navbar_center": []}
+# These pages print reports 100 characters wide, and need the room.
+STUDIES = ("observational", "trial", "unmeasured", "panel", "time-series", "experiments", "tutorial")
+html_theme_options = {
+    "navbar_center": [],
+    "secondary_sidebar_items": {"**": ["page-toc"], **{page: [] for page in STUDIES}},
+}
 html_sidebars = {"**": ["all-pages"]}
 
 
