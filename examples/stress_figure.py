@@ -19,9 +19,11 @@ HEADINGS = {
     ("unequal-variances", "gaussian"): "Unequal\nvariances",
     ("unequal-variances", "exponential"): "Unequal\nand\nskewed",
     ("heavy-tails", "gaussian"): "Heavy\ntails",
+    ("binary-cause", "gaussian"): "Binary\ncause",
+    ("binary-confounder", "gaussian"): "Binary\ncontrol",
     ("clustered-rows", "gaussian"): "Clustered\nrows",
     ("named-clusters", "gaussian"): "The same,\nwith\ncluster",
-    ("curved-link", "gaussian"): "Curved\nlink",
+    ("curved-link", "gaussian"): "Curved\ncontrol",
     ("hidden-cause", "exponential"): "Hidden\ncause,\nskewed",
     ("hidden-cause", "gaussian"): "Hidden\ncause,\nGaussian",
 }
@@ -43,7 +45,7 @@ def draw_cell(ax: plt.Axes, x: int, y: int, row: study.Row) -> None:
 
 def draw(summary: study.Summary) -> plt.Figure:
     methods = list(dict.fromkeys(row.method.removesuffix(CLUSTER) for row in summary.rows))
-    figure, ax = plt.subplots(figsize=(9, 7), layout="constrained")
+    figure, ax = plt.subplots(figsize=(10.5, 8), layout="constrained")
     for row in summary.rows:
         situation, noise = row.parameters["situation"], row.parameters.get("noise", "gaussian")
         if row.method.endswith(CLUSTER):

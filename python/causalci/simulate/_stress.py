@@ -1,5 +1,6 @@
 """One small system, with one assumption broken at a time."""
 
+import functools
 import math
 from typing import Literal, TypeAlias, get_args
 
@@ -12,7 +13,14 @@ from causalci.simulate._noise import noise_rows
 from causalci.simulate._sample import Sample
 
 Situation: TypeAlias = Literal[
-    "as-assumed", "unequal-variances", "heavy-tails", "curved-link", "hidden-cause", "clustered-rows"
+    "as-assumed",
+    "unequal-variances",
+    "heavy-tails",
+    "curved-link",
+    "hidden-cause",
+    "clustered-rows",
+    "binary-cause",
+    "binary-confounder",
 ]
 
 _X, _Y, _Z, _W = range(4)
@@ -39,6 +47,9 @@ def stressed_model(n: int, situation: Situation = "as-assumed", *, noise: str = 
         - "hidden-cause": a variable that is not in the data acts on x and y. With Gaussian noise, the rows have exactly
           the law of an unbroken model in which the effect is -0.5, so no method or check can tell.
         - "clustered-rows": each run of 10 rows shares half of every error's variance.
+        - "binary-cause": x is 1 where 0.8 z + error is positive, and otherwise 0. Its weight on z is its slope in a
+          million fixed rows.
+        - "binary-confounder": z is -1 or 1 with equal chances, so it keeps its variance.
     %(shared)s
 
     Returns
@@ -74,14 +85,28 @@ def stressed_model(n: int, situation: Situation = "as-assumed", *, noise: str = 
     elif situation == "clustered-rows":
         shared = noise_rows(noise, 4, int(clusters[-1]) + 1, stream)
         columns = math.sqrt(0.5) * (columns + shared[:, clusters])
+    elif situation == "binary-confounder":
+        columns[_Z] = stream.choice([-1.0, 1.0], n)
 
     weights = np.zeros((4, 4))
     for (cause, effect), weight in _EDGES.items():  # Each cause is complete before it is used.
         weights[cause, effect] = weight
         columns[effect] += weight * columns[cause]
+        if situation == "binary-cause" and effect == _X:
+            columns[_X] = columns[_X] > 0
+            weights[_Z, _X], variances[_X] = _binary_cause_regression(noise)
     return Sample(
         data=columns.T,
         weights=weights,
         noise_variances=tuple(variances.tolist()),
         clusters=tuple(clusters.tolist()) if situation == "clustered-rows" else (),
     )
+
+
+@functools.cache
+def _binary_cause_regression(noise: str) -> tuple[float, float]:
+    """Return the slope of a 0/1 cause on z, and the variance that is left."""
+    z, error = noise_rows(noise, 2, 1_000_000, to_generator(0))
+    covariance = np.cov(z, _EDGES[_Z, _X] * z + error > 0)
+    slope = covariance[0, 1] / covariance[0, 0]
+    return float(slope), float(covariance[1, 1] - slope * covariance[0, 1])

@@ -25,6 +25,13 @@ def test_the_errors_have_the_stated_variances(situation):
     assert (len(set(sample.noise_variances)) == 4) == (situation == "unequal-variances")
 
 
+@pytest.mark.parametrize(("situation", "column"), [("binary-cause", 0), ("binary-confounder", 2)])
+def test_a_binary_column_keeps_the_weights_and_the_variances(situation, column):
+    sample, found = errors(situation)
+    assert (len(np.unique(sample.data[:, column])), sample.true_effect) == (2, 0.5)
+    assert np.cov(found.T) == pytest.approx(np.diag(sample.noise_variances), abs=0.015)
+
+
 def test_heavy_tails_are_students():
     assert stats.kstest(errors("heavy-tails")[1].ravel() * np.sqrt(3), stats.t(3).cdf).pvalue > 0.01
 
