@@ -202,7 +202,7 @@ SuffixBounds::Move SuffixBounds::best_move(Lattice::Id state, double z) const {
     } else {
       const Term own = term(state, edge);
       std::optional<Share> by_tangent;
-      if (line) by_tangent = tangents_->share(own, z, *line, tangent_bound(edge.child));
+      if (line && tangents_) by_tangent = tangents_->share(own, z, *line, tangent_bound(edge.child));
       if (by_tangent && reduced + by_tangent->cost() >= least) continue;
       share = best_share(own, z, bound(edge.child, storage), least - reduced);
       if (share && by_tangent && by_tangent->cost() > share->cost()) share = by_tangent;
@@ -281,7 +281,8 @@ std::vector<SuffixBounds::Doubt> SuffixBounds::doubts_behind(std::span<const Dou
       const double left = claim.excess - reduced_cost(claim.state, edge);
       if (left <= 0 || edge.variable == scan_.effect()) continue;
       const Term own = term(claim.state, edge);
-      if (line && tangents_->share(own, claim.z, *line, tangent_bound(edge.child)).cost() >= left) continue;
+      if (line && tangents_ && tangents_->share(own, claim.z, *line, tangent_bound(edge.child)).cost() >= left)
+        continue;
       shares_below(own, claim.z, bound(edge.child, storage), left, shares);
       for (const Share& share : shares) {
         found.push_back({.claim = {edge.child, share.z_left, left - share.own_cost},

@@ -46,7 +46,7 @@ void load_raw(const DesignColumn& column, const DesignRows& rows, Index first, I
   }
 }
 
-const DesignRows& with_enough_rows(const DesignRows& rows, MatrixView data, const CommonOptions& options) {
+DesignRows with_enough_rows(DesignRows rows, MatrixView data, const CommonOptions& options) {
   check_enough_rows(rows.size(), data.cols + options.adjust_for.cols);
   return rows;
 }
@@ -56,8 +56,8 @@ const DesignRows& with_enough_rows(const DesignRows& rows, MatrixView data, cons
 Design::Design(MatrixView data, const CommonOptions& options, const DesignOptions& extras)
     : data_(data),
       options_(&options),
-      rows_(data, options, extras),
-      columns_(data, options, extras, with_enough_rows(rows_, data, options)),
+      rows_(with_enough_rows(DesignRows(data, options, extras), data, options)),
+      columns_(data, options, extras, rows_),
       allows_redundant_covariates_(!options.categories.empty() || !extras.rows.empty()),
       total_weight_(std::reduce(rows_.absorbed_weights().begin(), rows_.absorbed_weights().end())),
       summaries_(columns_.all.size()),

@@ -48,6 +48,7 @@ std::vector<DesignColumn> splines_of(const DesignColumn& column, const DesignRow
     basis.evaluate(column[rows[position]], &(*owner)(rows[position], 0), data_rows);
   }
   std::vector<DesignColumn> columns;
+  columns.reserve(basis.size());
   for (Index k = 0; k < basis.size(); ++k) {
     columns.push_back({DesignColumn::Kind::spline, column.name, owner->col(k).data(), 1, nullptr, 0, owner});
   }

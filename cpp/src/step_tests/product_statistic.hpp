@@ -1,4 +1,4 @@
-// The chi-square statistic (F's)' V^-1 (F's), for one or two functions F and another column s. V is the variance of F's.
+// The chi-square statistic (F's)' V^-1 (F's), for one or two functions F and a column s. V is the variance of F's.
 #pragma once
 
 namespace causalci::detail {

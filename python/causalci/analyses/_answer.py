@@ -33,7 +33,8 @@ def stated(answer: EffectSet) -> EffectSet:
     """Return the set of a design's one regression, with that design as its condition."""
     cause, effect = answer.cause, answer.effect
     if not answer.options["adjust_for"]:
-        return replace(answer, condition=f"{cause} comes before {effect} and nothing else causes both")
+        trial = f"{cause} comes before {effect} and nothing else causes both, as when {cause} is randomised"
+        return replace(answer, condition=trial)
     order = f"the controls come before {cause}, {cause} comes before {effect}"
     return replace(answer, condition=f"{order}, the controls' effects add up, and no other common cause is hidden")
 

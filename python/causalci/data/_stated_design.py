@@ -49,5 +49,5 @@ def with_covariates(table: Table, controls: Collection[Label], variables: Collec
 
 def detached(table: Table) -> Table:
     """Return the table with copies of whatever may be the caller's own arrays."""
-    names = ("values", "covariates", "weights")
-    return replace(table, **{name: np.array(array) for name in names if (array := getattr(table, name)) is not None})
+    covariates, weights = (None if array is None else np.array(array) for array in (table.covariates, table.weights))
+    return replace(table, values=np.array(table.values), covariates=covariates, weights=weights)

@@ -98,8 +98,9 @@ def check_keywords(method: Method, context: Context) -> None:
             f"one of {able}"
         )
     if context.table.categories and not method.abilities.categories:
+        category = next(iter(context.table.categories))
         raise OptionError(
-            f"{method.name!r} cannot use the category {next(iter(context.table.categories))!r} as a variable; name it in ",
+            f"{method.name!r} cannot use the category {category!r} as a variable; name it in ",
             Option("adjust_for"),
             ", or ask for the effect by 'all-orders'",
         )

@@ -32,7 +32,8 @@ def draw_confounding(
     strongest first. Both axes go by the square root, since most controls explain very little.
     """
     ax = axes(ax, width=6.4, height=5.2)
-    limits = [min(1.0, 1.3 * max(0.03, 2 * shares[1], *(point[k] for point in benchmarks))) for k in (1, 2)]
+    causes, effects = [point[1] for point in benchmarks], [point[2] for point in benchmarks]
+    limits = [min(1.0, 1.3 * max(0.03, 2 * shares[1], *along)) for along in (causes, effects)]
     for set_scale, set_ticks, limit in zip(
         (ax.set_xscale, ax.set_yscale), (ax.set_xticks, ax.set_yticks), limits, strict=True
     ):
@@ -70,12 +71,17 @@ def _boundary(equal_share: float, of_cause: Any) -> Any:
 
 
 def _label(ax: "Axes", points: Sequence[tuple[str, float, float]]) -> None:
-    """Name points that are given as shares of the axes. A name that would cover another moves up, on a thin line."""
+    """Name points that are given as shares of the axes. A name that would cover anything moves up, on a thin line."""
     placed: list[tuple[float, float]] = []
+
+    def covers(left: float, height: float) -> bool:
+        a_name = any(abs(left - a) < _LABEL_WIDTH and abs(height - b) < _LABEL_HEIGHT for a, b in placed)
+        return a_name or any(0 < x - left < _LABEL_WIDTH and -0.015 < y - height < _LABEL_HEIGHT for _, x, y in points)
+
     for name, x, y in sorted(points, key=lambda point: point[2]):
         leftward = x > 1 - _LABEL_WIDTH
         left, height = (x - 0.03 - _LABEL_WIDTH if leftward else x + 0.03), y + 0.02
-        while any(abs(left - a) < _LABEL_WIDTH and abs(height - b) < _LABEL_HEIGHT for a, b in placed):
+        while covers(left, height):
             height += _LABEL_HEIGHT / 4
         placed.append((left, height))
         ax.annotate(

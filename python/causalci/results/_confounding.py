@@ -100,9 +100,10 @@ class Confounding(Result):
                 f"is {interval_text(*self.interval)}."
             )
         converse = "while one that explains more of both could" if self.exact else "and that is a lower bound"
+        left = "that the controls leave in each" if self.benchmarks else "of each"
         return (
             f"{start}a hidden common cause that explains less than {percent(self.robustness_value)} of the variance "
-            f"that the controls leave in each cannot bring 0 into the {confidence} set, {converse}; "
+            f"{left} cannot bring 0 into the {confidence} set, {converse}; "
             f"{self._comparison()}."
         )
 

@@ -76,7 +76,7 @@ def _method(answer: EffectSet, *, single: bool) -> str:
     errors = "HC3 standard errors (MacKinnon and White 1985)"
     if answer.clusters is not None:
         clusters = f"{answer.clusters} clusters of {answer.options['cluster']}"
-        errors = f"jackknife standard errors over {clusters} (Bell and McCaffrey 2002)"
+        errors = f"jackknife (CR3) standard errors over {clusters} (Bell and McCaffrey 2002)"
     weighted = f", weighted by {answer.options['weights']}," if "weights" in answer.options else ""
     if single:
         return f"It is the t interval of a least-squares regression{weighted} with {errors}."

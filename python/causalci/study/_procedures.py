@@ -121,7 +121,7 @@ def _ordering_set(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
 
 def _report(keywords: dict[str, Any], sample: Sample, seed: int) -> Any:
     """With no time limit unless one is given, so that a study is the same on every machine."""
-    arguments = {"time_limit": None} | _row_arguments(keywords, sample)
+    arguments: dict[str, Any] = {"time_limit": None} | _row_arguments(keywords, sample)
     return causalci.report(cause=sample.cause, effect=sample.effect, **arguments).answer
 
 

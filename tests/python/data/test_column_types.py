@@ -99,7 +99,7 @@ def test_quoted_or_padded_codes(levels, options, is_label):
 def test_padded_codes_with_a_gap_and_late_padding():
     cells = [None, *["10001", "20003"] * 28, "01005", "01005", "01005"]
     found = table(as_csv(cells), adjust_for=["z"], missing="drop")
-    assert ([term.level for term in found.covariate_terms], found.n) == (["10001", "20003"], 59)
+    assert (sorted(found.fixed_effects["z"].levels), found.n) == (["01005", "10001", "20003"], 59)
 
 
 @pytest.mark.parametrize("levels", [[0.5, 1.5, 4], np.float32([1, 2, 4]), pd.date_range("2024", periods=3)])
@@ -118,7 +118,7 @@ def test_string_views(kind, in_pandas):
     cells = [None, *np.take(["a", "b", "c"], GROUP[1:]).tolist()]
     data = pa.table(pl.DataFrame({"x": BASE["x"].to_numpy(), "z": pl.Series(cells, dtype=kind)}))
     found = prepare(data.to_pandas(types_mapper=pd.ArrowDtype) if in_pandas else data, adjust_for=["z"], missing="drop")
-    assert ([term.level for term in found.covariate_terms], found.n) == (["b", "c"], 59)
+    assert (sorted(found.fixed_effects["z"].levels), found.n) == (["a", "b", "c"], 59)
 
 
 @pytest.mark.parametrize("dtype", ["timedelta64[s]", "duration[s][pyarrow]", object])

@@ -82,15 +82,16 @@ def test_an_outer_set_warns_and_says_which_limit():
 
 def test_where_no_order_fits_every_order_counts():
     table = surveys.saturating(0)
-    with pytest.warns(cc.AssumptionWarning, match="curved link, a hidden common cause or a varying spread") as caught:
+    with pytest.warns(cc.AssumptionWarning) as caught:
         found = cc.effect_set(table, "dose", "response", "independence")
+    assert "curved link, a hidden common cause or a varying spread" in str(caught[0].message)
     assert "prior knowledge of the order would narrow" in str(caught[0].message)
-    assert codes(found) == ["no_order_fits"]
+    assert codes(found) == ["no_order_fits", "curved_effect"]
     assert found.details["best_level"] == found.diagnostics[0].pvalue < 0.05
     assert found.includes_zero
-    np.testing.assert_allclose(
-        found.intervals, cc.effect_set(table, "dose", "response", "all-orders", alpha=0.04).intervals
-    )
+    with pytest.warns(cc.AssumptionWarning, match="is not linear"):
+        every_order = cc.effect_set(table, "dose", "response", "all-orders", alpha=0.04)
+    np.testing.assert_allclose(found.intervals, every_order.intervals)
     assert math.isnan(found.estimate)
     assert "Estimate" not in found.summary()
     with pytest.warns(cc.AssumptionWarning):
