@@ -68,12 +68,15 @@ def fixed_effects():
 
 def hidden_causes():
     widened, whole = [], []
-    for question in (largest_effect(20, seed) for seed in range(5)):
+    for seed in range(6):
+        question = data, cause, effect = largest_effect(20, seed)
+        if seed % 2:  # Strong enough that no controls put 0 in the set.
+            data[:, effect] += 3 * data[:, effect].std() / data[:, cause].std() * data[:, cause]
         plain = exact_seconds(cc.effect_set, *question, "all-orders")
         widened.append(exact_seconds(cc.effect_set, *question, cc.AllOrders(hidden=(0.1, 0.1))) / plain)
         whole.append(exact_seconds(cc.confounding, *question) / plain)
-    yield Figure("a widened set over a plain one, d = 20, slowest of 5", max(widened), at_most=1.5)
-    yield Figure("confounding over a plain set, d = 20, slowest of 5", max(whole), at_most=3)
+    yield Figure("a widened set over a plain one, d = 20, slowest of 6", max(widened), at_most=1.5)
+    yield Figure("confounding over a plain set, d = 20, slowest of 6", max(whole), at_most=3)
 
 
 def one_regression():

@@ -21,8 +21,10 @@ struct Confounding {
   Pair pair;  // The cause and the effect.
   // The least share, the same for the cause and the effect, at which the all-orders set contains 0.
   double robustness_value = 0;
-  double estimate_robustness_value = 0;  // The same for the slopes alone, without their sampling error.
-  bool exact = true;                     // False if a limit made those two lower bounds.
+  // The same for the slopes alone, without their sampling error. If the value above is 0 and there are over 12 possible
+  // controls, one below 0.01 is given as 0.
+  double estimate_robustness_value = 0;
+  bool exact = true;  // False if a limit made those two lower bounds.
   // The weakest regression that was found, which attains the robustness value if that is exact: the variables that it
   // adjusts for, beside the covariates. Absent if the limit came before any.
   std::optional<std::vector<int>> controls;

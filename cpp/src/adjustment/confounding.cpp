@@ -22,13 +22,19 @@ namespace {
 // The share of the limit for the robustness value. The rest is for that of the estimate.
 constexpr double first_search_share = 0.65;
 
+// Among very many regressions whose slopes take both signs, no bound helps to find the one nearest 0. So with more than
+// this many possible controls, and 0 in the set already, the estimate's value is given as 0 if below the resolution.
+constexpr int most_resolved_controls = 12;
+constexpr double estimate_resolution = 0.01;
+
 // (sqrt(f^4 + 4 f^2) - f^2) / 2, without the cancellation.
 double equal_shares(double factor) { return factor > 0 ? 2 / (1 + std::sqrt(1 + 4 / (factor * factor))) : 0; }
 
-UnionTarget weakest_regression(RobustJob& job, Pair pair, bool with_sampling_error) {
+UnionTarget weakest_regression(RobustJob& job, Pair pair, bool with_sampling_error, double resolution = 0) {
   RobustRule rule(job.sample, job.options.alpha, job.limit.monitor(), [&](const SlopeReach& reach) {
     const double margin = std::abs(reach.estimate) - reach.radius - (with_sampling_error ? reach.half_width : 0);
-    return Interval{0, 1 - equal_shares(margin / reach.residual_ratio)};
+    const double share = equal_shares(margin / reach.residual_ratio);
+    return Interval{0, share < resolution ? 1 : 1 - share};
   });
   UnionTarget target(pair, job.variables());
   UnionTarget* const only = &target;
@@ -69,7 +75,8 @@ Confounding confounding(MatrixView data, int cause, int effect, const RobustOpti
   job.limit.allow(first_search_share);
   UnionTarget weakest = weakest_regression(job, pair, true);
   job.limit.allow(1);
-  const UnionTarget weakest_slope = weakest_regression(job, pair, false);
+  const bool rounded = may_precede.size() > most_resolved_controls && robustness_value_of(weakest) == 0;
+  const UnionTarget weakest_slope = weakest_regression(job, pair, false, rounded ? estimate_resolution : 0);
   found.robustness_value = robustness_value_of(weakest);
   found.estimate_robustness_value = std::max(robustness_value_of(weakest_slope), found.robustness_value);
   found.exact = weakest.exact && weakest_slope.exact;

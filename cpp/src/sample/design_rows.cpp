@@ -37,6 +37,7 @@ DesignRows::DesignRows(MatrixView data, const CommonOptions& options, const Desi
     least_weight_ = std::pow(std::ranges::min(root_weights_), 2);
   }
   total_levels();
+  if (size_ == data.rows && std::ranges::is_sorted(rows_)) rows_ = std::vector<Index>();  // Frees them.
 }
 
 void DesignRows::drop_unweighted(std::span<const double> weights, Index data_rows) {
@@ -97,7 +98,7 @@ void DesignRows::total_levels() {
   absorbed_sizes_ = absorbed_ < 0 ? std::vector{static_cast<int>(size_)} : level_sizes(categories_[absorbed_]);
   levels_.resize(absorbed_ < 0 ? 0 : size_);
   for (Index position = 0; position < std::ssize(levels_); ++position)
-    levels_[position] = level_of_row(rows_[position]);
+    levels_[position] = level_of_row((*this)[position]);
   absorbed_weights_.assign(absorbed_sizes_.begin(), absorbed_sizes_.end());
   if (!weighted()) return;
   std::ranges::fill(absorbed_weights_, 0);

@@ -35,7 +35,8 @@ class Confounding(Result):
     robustness_value
         The least share, the same for the cause and the effect, at which the "all-orders" set contains 0.
     estimate_robustness_value
-        The same for the estimates, without their sampling error.
+        The same for the estimates, without their sampling error. If `robustness_value` is 0 and there are over 12
+        possible controls, a value below 0.01 is given as 0.
     exact
         False if a limit made those two lower bounds.
     controls, estimate, interval
