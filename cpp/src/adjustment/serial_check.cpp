@@ -50,6 +50,18 @@ bool sorting_explains(const CheckedRegression& regression) {
   return false;
 }
 
+// Subtracting a level's mean correlates the products of its m rows, and raises the slope's variance by m / (m - 1).
+// HC3 allows for the square of that. This is its factor for all the levels, from products with a mean square of 1.
+double allowed_by_levels(const DesignRows& rows, const Eigen::ArrayXd& products) {
+  if (rows.absorbed() < 0) return 1;
+  double sum = 0;
+  for (Index position = 0; position < rows.size(); ++position) {
+    const double complement = 1 - rows.weight(position) / rows.absorbed_weights()[rows.level(position)];
+    if (complement > 0) sum += std::pow(products[position] / complement, 2);
+  }
+  return sum / static_cast<double>(rows.size());
+}
+
 }  // namespace
 
 std::optional<Diagnostic> check_serial_correlation(const CheckedRegression& regression) {
@@ -75,7 +87,8 @@ std::optional<Diagnostic> check_serial_correlation(const CheckedRegression& regr
     near.add(sums());
   }
   const double z = std::max(adjacent.z(), near.z());
-  const double inflation = 2 * std::max(adjacent.sum, near.sum) / static_cast<double>(rows);
+  const double factor = 1 + 2 * std::max(adjacent.sum, near.sum) / static_cast<double>(rows);
+  const double inflation = factor / allowed_by_levels(regression.design().arrangement(), products) - 1;
   const bool evident = z > least_serial_z || stretch_z > least_stretch_z;
   if (!evident || !(inflation > least_inflation) || sorting_explains(regression)) return {};
   const CommonOptions& options = regression.design().options();

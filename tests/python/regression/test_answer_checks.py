@@ -100,6 +100,19 @@ def test_serial_correlation_is_that_of_the_products(method):
     assert not any("serial_correlation" in codes(effect(table.sort_values(by), method)) for by in ("x", "y"))
 
 
+@pytest.mark.parametrize("size", [2, 3, 5, 10])
+def test_small_levels_in_adjacent_rows_are_no_serial_correlation(size):
+    x, y = np.random.RandomState(size).normal(size=(2, 15000))
+    table = {"x": x, "y": y, "unit": (np.arange(15000) // size).astype(str)}
+    assert "serial_correlation" not in codes(effect(table, adjust_for="unit"))
+
+
+def test_serial_correlation_is_found_within_long_levels():
+    x, y = (np.convolve(np.random.RandomState(seed).normal(size=3004), np.ones(5), "valid") for seed in (0, 1))
+    table = {"x": x, "y": y, "unit": (np.arange(3000) // 20).astype(str)}
+    assert "serial_correlation" in codes(effect(table, adjust_for="unit"))
+
+
 def largest_effect(seed, law):
     data, total = uneven_dag(5, 1000, 0.5, 0.5, seed, law)
     return data, *map(int, np.unravel_index(np.argmax(total - np.eye(5)), total.shape))
