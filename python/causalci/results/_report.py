@@ -211,7 +211,12 @@ class Report(Result):
         if doubts:
             return [f"The checks found: {', '.join(dict.fromkeys(doubts))} (see the warnings)."]
         was_checked = self._answer is not None and answer.intervals and answer.environments is None
-        return ["The checks of the regression found nothing."] if was_checked else []
+        if not was_checked:
+            return []
+        found = "The checks of the regression found nothing."
+        if answer.clusters is None and answer.options.get("categorical"):  # Fixed effects may be a panel's.
+            found += " They can miss dependent rows: if a unit has several, name it as the cluster."
+        return [found]
 
     def _help(self) -> list[str]:
         return [*self.answer._first_note(), *words.extremes(self.answer, "The set")]

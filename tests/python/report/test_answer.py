@@ -152,6 +152,14 @@ def test_one_mistyped_cell_is_named_and_does_not_reverse_the_answer():
     assert "row 0" in words(next(found for found in reports if "influential_rows" in codes(found)))
 
 
+def test_a_panel_without_clusters_is_told_of_them():
+    fixed = ["sid", "year"]
+    panel = {"data": real_studies.load("castle"), "controls": fixed, "categorical": fixed}
+    for cluster in (None, "sid"):
+        found = cc.report(**panel, cause="post", effect="l_homicide", cluster=cluster)
+        assert ("name it as the cluster" in words(found)) == (cluster is None)
+
+
 def on_a_dag(law):
     def draw(seed):
         data, total = uneven_dag(5, 500, 0.5, 0.5, seed, law)
