@@ -1,11 +1,9 @@
 #include "runtime/parallel.hpp"
 
 #include <algorithm>
-#include <condition_variable>
 #include <cstdlib>
 #include <exception>
 #include <mutex>
-#include <vector>
 
 #include "causalci/cpus.hpp"
 #include "causalci/errors.hpp"
@@ -81,11 +79,9 @@ void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<vo
 
   std::atomic<std::ptrdiff_t> next{0};
   std::mutex mutex;
-  std::condition_variable finished;
-  std::size_t finished_workers = 0;
   std::exception_ptr failure;
   std::ptrdiff_t failed_index = count;
-  const auto work = [&](int worker) {
+  const HelperThreads::Work work = [&](int worker) {
     inside_parallel_loop = true;
     for (std::ptrdiff_t index = next++; index < count; index = next++) {
       try {
@@ -101,30 +97,17 @@ void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<vo
       }
     }
     inside_parallel_loop = false;
-    const std::scoped_lock lock(mutex);
-    ++finished_workers;
-    finished.notify_one();
   };
 
-  std::vector<std::thread> helpers;
-  helpers.reserve(workers - 1);
-  for (int worker = 1; worker < workers; ++worker) {
+  HelperThreads& helpers = monitor.helpers();
+  helpers.invite(workers - 1, work);
+  work(0);
+  while (!helpers.finish(poll_interval)) {
     try {
-      helpers.emplace_back(work, worker);
-    } catch (const std::exception&) {
-      break;  // The process may start no more threads; those it has will do all the work.
+      monitor.check();
+    } catch (...) {  // NOLINT(bugprone-empty-catch): the monitor keeps it until the helpers are done.
     }
   }
-  work(0);
-  const auto all_finished = [&] {
-    std::unique_lock lock(mutex);
-    return finished.wait_for(lock, poll_interval, [&] { return finished_workers > helpers.size(); });
-  };
-  try {
-    while (!all_finished()) monitor.check();
-  } catch (...) {  // NOLINT(bugprone-empty-catch): the monitor keeps it until the helpers have been joined.
-  }
-  for (std::thread& helper : helpers) helper.join();
   monitor.rethrow_if_stopped();
   if (failure) std::rethrow_exception(failure);
 }

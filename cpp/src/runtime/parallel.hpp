@@ -1,4 +1,4 @@
-// Threads, interruption and progress. Threads live for one loop only, so calls are safe side by side and after fork.
+// Threads, interruption and progress.
 #pragma once
 
 #include <atomic>
@@ -6,9 +6,11 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <thread>
 
 #include "causalci/options.hpp"
+#include "runtime/helper_threads.hpp"
 
 namespace causalci::detail {
 
@@ -32,6 +34,8 @@ class Monitor {
   // On the calling thread: throws again whatever a callback made an earlier check throw.
   void rethrow_if_stopped() const;
   int threads() const { return threads_; }
+  // For parallel_for.
+  HelperThreads& helpers() { return helpers_ ? *helpers_ : helpers_.emplace(); }
 
  private:
   const CommonOptions& options_;
@@ -43,6 +47,7 @@ class Monitor {
   std::atomic<double> progress_{0};
   std::atomic<bool> abandoned_{false};
   std::exception_ptr interruption_;
+  std::optional<HelperThreads> helpers_;
 };
 
 // Runs task(index, worker) for each index below count, with worker below monitor.threads(), checking the monitor

@@ -1,0 +1,74 @@
+#include "runtime/helper_threads.hpp"
+
+#include <exception>
+
+namespace causalci::detail {
+namespace {
+
+// A search runs thousands of loops of some tens of microseconds, and to wake a sleeping thread takes as long as one. So
+// a thread polls for this long before it sleeps. It yields meanwhile, in case other threads need its processor.
+constexpr std::chrono::microseconds polling_time{500};
+
+}  // namespace
+
+template <class Condition>
+bool HelperThreads::Signal::wait(std::chrono::milliseconds patience, const Condition& holds) {
+  const auto sleep_at = std::chrono::steady_clock::now() + polling_time;
+  while (std::chrono::steady_clock::now() < sleep_at) {
+    if (holds()) return true;
+    std::this_thread::yield();
+  }
+  std::unique_lock lock(mutex_);
+  return changed_.wait_for(lock, patience, holds);
+}
+
+// The lock keeps this from falling between the waiter's last look and its sleep.
+void HelperThreads::Signal::notify() {
+  const std::scoped_lock lock(mutex_);
+  changed_.notify_one();
+}
+
+HelperThreads::~HelperThreads() {
+  ending_ = true;
+  for (Helper& helper : helpers_) helper.invited.notify();
+  for (Helper& helper : helpers_) helper.thread.join();
+}
+
+void HelperThreads::add_helper() {
+  Helper& helper = helpers_.emplace_back();
+  try {
+    helper.thread = std::thread(&HelperThreads::serve, this, std::ref(helper), static_cast<int>(helpers_.size()));
+  } catch (const std::exception&) {
+    helpers_.pop_back();
+    refused_ = true;
+  }
+}
+
+void HelperThreads::invite(int count, const Work& work) {
+  while (std::ssize(helpers_) < count && !refused_) add_helper();
+  wanted_ = count;
+  work_ = &work;
+  for (int k = 0; k < count && k < std::ssize(helpers_); ++k) {
+    ++helpers_[k].invitations;
+    helpers_[k].invited.notify();
+  }
+}
+
+bool HelperThreads::finish(std::chrono::milliseconds patience) {
+  work_ = nullptr;
+  return idle_.wait(patience, [&] { return busy_ == 0; });
+}
+
+// A helper counts itself busy before it reads the work, and `finish` withdraws the work before it reads that count. So
+// either the helper finds no work, or `finish` waits for it.
+void HelperThreads::serve(Helper& helper, int number) {
+  for (std::uint64_t answered = 0; !ending_;) {
+    helper.invited.wait(std::chrono::hours(1), [&] { return helper.invitations != answered || ending_; });
+    answered = helper.invitations;
+    ++busy_;
+    if (const Work* work = work_; work != nullptr && number <= wanted_) (*work)(number);
+    if (--busy_ == 0) idle_.notify();
+  }
+}
+
+}  // namespace causalci::detail
