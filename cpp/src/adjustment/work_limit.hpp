@@ -24,7 +24,9 @@ class WorkLimit {
   WorkLimit(const RobustOptions& options, Index rows);
 
   Monitor& monitor() { return monitor_; }
-  // Runs task(index, worker) for each index, on threads if this many passes repay starting them. It counts nothing.
+  // How many threads a loop of this many passes repays.
+  int threads_for(double passes) const;
+  // Runs task(index, worker) for each index, on that many threads. It counts nothing.
   void run(Index tasks, double passes, const std::function<void(Index, int)>& task);
   // About how many passes to start at once, so that the limit is looked at several times a second.
   double passes_per_round() const;

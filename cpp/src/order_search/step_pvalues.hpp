@@ -5,34 +5,16 @@
 #include <span>
 #include <vector>
 
-#include "adjustment/verdict.hpp"
 #include "adjustment/work_limit.hpp"
 #include "order_search/flat_map.hpp"
-#include "order_search/step_test.hpp"
+#include "order_search/step_batch.hpp"
 
 namespace causalci::detail {
-
-// Which of a step's p-values must reach a threshold.
-enum class Judged { by_tests, by_tests_and_checks };
-
-// What is known of a step's p-value. Its own are computed in turn, and only until one falls below the threshold.
-struct StepPvalue {
-  PvalueCounts counts;
-  int computed = 0;
-  double least_of_tests = 1, least_of_all = 1;  // Among those computed.
-  int suspect = -1;                             // The variable whose test is computed first.
-
-  int count(Judged judged) const { return counts.tests + (judged == Judged::by_tests ? 0 : counts.checks); }
-  double at_most(Judged judged) const { return judged == Judged::by_tests ? least_of_tests : least_of_all; }
-  Verdict reaches(double threshold, Judged judged = Judged::by_tests) const {
-    return at_most(judged) < threshold ? Verdict::no : computed >= count(judged) ? Verdict::yes : Verdict::unknown;
-  }
-};
 
 class StepPvalues {
  public:
   StepPvalues(std::unique_ptr<const StepTest> test, WorkLimit& limit)
-      : test_(std::move(test)), limit_(limit), suspects_(test_->variables(), -1), workers_(limit.monitor().threads()) {}
+      : test_(std::move(test)), limit_(limit), suspects_(test_->variables(), -1), workers_(*test_, limit) {}
 
   int variables() const { return test_->variables(); }
   WorkLimit& limit() { return limit_; }
@@ -46,20 +28,13 @@ class StepPvalues {
   double pvalue_of(const std::vector<int>& order) const;
 
  private:
-  struct Pending {
-    const Step* step;
-    StepPvalue* pvalue;
-    int rejected_by = -1;  // The variable whose test did so.
-  };
-
-  void run(std::span<Pending> pending, double threshold, Judged judged);
-  void settle(Pending& item, double threshold, Judged judged, int worker);
+  void run(std::span<PendingStep> pending, double threshold, Judged judged);
 
   std::unique_ptr<const StepTest> test_;
   WorkLimit& limit_;
   FlatMap<Step, StepPvalue> pvalues_;
   std::vector<int> suspects_;  // For each variable, the one whose test last rejected a step that placed it.
-  std::vector<std::unique_ptr<StepTest::Worker>> workers_;  // One for each thread.
+  StepWorkers workers_;
 };
 
 }  // namespace causalci::detail

@@ -130,7 +130,7 @@ std::optional<Diagnostic> PeriodOrders::check_far_rows() {
   const std::vector<Pair> excluded = excluded_precedences();
   tests_.reset();
   if (excluded.empty()) return std::nullopt;
-  const FarRows far_rows = leave_out_far_rows(*rows_, limit_.monitor());
+  const FarRows far_rows = leave_out_far_rows(*rows_, limit_);
   if (far_rows.cells.empty()) return std::nullopt;
   if (far_rows.rest_is_singular) return object_to_far_periods(far_rows, excluded.front(), design_);
   Tests rest(*rows_, admissible_, options_.memory_limit, alpha_, limit_);

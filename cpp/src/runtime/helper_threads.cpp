@@ -2,12 +2,31 @@
 
 #include <exception>
 
+#if defined(__linux__)
+#include <pthread.h>
+#include <sched.h>
+#endif
+
 namespace causalci::detail {
 namespace {
 
 // A search runs thousands of loops of some tens of microseconds, and to wake a sleeping thread takes as long as one. So
 // a thread polls for this long before it sleeps. It yields meanwhile, in case other threads need its processor.
 constexpr std::chrono::microseconds polling_time{500};
+
+// Linux may queue a new thread behind its maker and take longer than a job to move it, while other processors idle.
+// Barring that processor for a moment moves it at once. If a call fails, only speed is lost.
+void move_to_another_processor([[maybe_unused]] std::thread& thread) {
+#if defined(__linux__)
+  cpu_set_t allowed;
+  const int here = sched_getcpu();
+  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(here, &others);
+  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) != 0) return;
+  pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+#endif
+}
 
 }  // namespace
 
@@ -38,6 +57,7 @@ void HelperThreads::add_helper() {
   Helper& helper = helpers_.emplace_back();
   try {
     helper.thread = std::thread(&HelperThreads::serve, this, std::ref(helper), static_cast<int>(helpers_.size()));
+    move_to_another_processor(helper.thread);
   } catch (const std::exception&) {
     helpers_.pop_back();
     refused_ = true;

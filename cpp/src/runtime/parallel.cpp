@@ -13,7 +13,7 @@ namespace causalci::detail {
 namespace {
 
 constexpr std::chrono::milliseconds poll_interval{50};
-constexpr long most_threads = 1024;
+constexpr long thread_cap = 1024;
 
 thread_local bool inside_parallel_loop = false;
 
@@ -29,7 +29,7 @@ long default_threads() {
 Monitor::Monitor(const CommonOptions& options, AtTimeLimit at_time_limit)
     : options_(options),
       at_time_limit_(at_time_limit),
-      threads_(static_cast<int>(std::min(options.threads > 0 ? options.threads : default_threads(), most_threads))) {
+      threads_(static_cast<int>(std::min(options.threads > 0 ? options.threads : default_threads(), thread_cap))) {
   if (options.time_limit && !(*options.time_limit > 0)) {
     throw OptionError("time_limit", text("the time limit must be above 0 seconds, but is ", *options.time_limit));
   }
@@ -67,8 +67,9 @@ void Monitor::rethrow_if_stopped() const {
   if (interruption_) std::rethrow_exception(interruption_);
 }
 
-void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task) {
-  const int workers = static_cast<int>(std::min<std::ptrdiff_t>(monitor.threads(), count));
+void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task,
+                  int most_threads) {
+  const int workers = static_cast<int>(std::min<std::ptrdiff_t>(std::min(monitor.threads(), most_threads), count));
   if (workers <= 1 || inside_parallel_loop) {
     for (std::ptrdiff_t index = 0; index < count; ++index) {
       monitor.check();

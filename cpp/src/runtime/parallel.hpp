@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <thread>
 
@@ -54,6 +55,7 @@ class Monitor {
 // between tasks. If tasks throw, the exception of the lowest index is rethrown, as it would be on one thread.
 // Results must depend on the index alone; use the worker to pick scratch space. A loop inside another that has
 // several threads runs on its own thread alone, as worker 0.
-void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task);
+void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task,
+                  int most_threads = std::numeric_limits<int>::max());
 
 }  // namespace causalci::detail

@@ -39,39 +39,48 @@ struct Whitening {
   MatrixXd inverse;
 };
 
-std::optional<Index> far_row(const TestedRows& rows, const Whitening& whitening, Monitor& monitor) {
-  const auto count = static_cast<double>(rows.rows());
-  const auto intercepts = static_cast<double>(rows.intercepts());
-  const auto continuous = static_cast<double>(rows.variables() - whitening.few);
-  const double degrees_of_freedom = count - intercepts - rows.covariates() - rows.variables();
-  if (continuous == 0 || degrees_of_freedom < 2) return std::nullopt;
+struct RowDistance {
+  Index row = 0;
+  double distance = 0;  // T.
+};
 
-  Index farthest = 0;
-  double greatest = 0;  // Of T.
-  Eigen::ArrayXd coordinate, one_minus_leverage, squares;
-  for (Index first = 0; first < rows.rows(); first += distance_block) {
-    monitor.check();
-    const Index height = std::min(distance_block, rows.rows() - first);
-    coordinate.resize(height);
-    one_minus_leverage.setConstant(height, 1 - intercepts / count);
-    squares.setZero(height);
-    ColumnList leading;
-    leading.reserve(rows.variables());
-    for (Index k = 0; k < rows.variables(); ++k) {
-      leading.push_back(&rows.columns()[whitening.order[k]][first]);
-      set_weighted_sum(coordinate.data(), leading, whitening.inverse.col(k).head(k + 1), height);
-      if (k < whitening.few) {
-        one_minus_leverage -= coordinate.square();
-      } else {
-        squares += coordinate.square();
-      }
-    }
-    for (Index row = 0; row < height; ++row) {
-      if (squares[row] <= greatest * one_minus_leverage[row] || one_minus_leverage[row] < singular_share) continue;
-      greatest = squares[row] / one_minus_leverage[row];
-      farthest = first + row;
+// The first of the farthest rows of a block.
+RowDistance farthest_in_block(const TestedRows& rows, const Whitening& whitening, Index first) {
+  const Index height = std::min(distance_block, rows.rows() - first);
+  const double share_of_intercepts = static_cast<double>(rows.intercepts()) / static_cast<double>(rows.rows());
+  Eigen::ArrayXd coordinate(height), squares = Eigen::ArrayXd::Zero(height);
+  Eigen::ArrayXd one_minus_leverage = Eigen::ArrayXd::Constant(height, 1 - share_of_intercepts);
+  ColumnList leading;
+  leading.reserve(rows.variables());
+  for (Index k = 0; k < rows.variables(); ++k) {
+    leading.push_back(&rows.columns()[whitening.order[k]][first]);
+    set_weighted_sum(coordinate.data(), leading, whitening.inverse.col(k).head(k + 1), height);
+    if (k < whitening.few) {
+      one_minus_leverage -= coordinate.square();
+    } else {
+      squares += coordinate.square();
     }
   }
+  RowDistance farthest;
+  for (Index row = 0; row < height; ++row) {
+    if (squares[row] <= farthest.distance * one_minus_leverage[row] || one_minus_leverage[row] < singular_share)
+      continue;
+    farthest = {first + row, squares[row] / one_minus_leverage[row]};
+  }
+  return farthest;
+}
+
+std::optional<Index> far_row(const TestedRows& rows, const Whitening& whitening, WorkLimit& limit) {
+  const auto count = static_cast<double>(rows.rows());
+  const auto continuous = static_cast<double>(rows.variables() - whitening.few);
+  const double degrees_of_freedom =
+      count - static_cast<double>(rows.intercepts()) - rows.covariates() - rows.variables();
+  if (continuous == 0 || degrees_of_freedom < 2) return std::nullopt;
+
+  std::vector<RowDistance> of_blocks((rows.rows() + distance_block - 1) / distance_block);
+  limit.run(std::ssize(of_blocks), rows.variables() * (rows.variables() + 3.0) / 2,
+            [&](Index block, int) { of_blocks[block] = farthest_in_block(rows, whitening, block * distance_block); });
+  const auto [farthest, greatest] = std::ranges::max(of_blocks, {}, &RowDistance::distance);
   if (greatest >= 1) return farthest;
   const double ratio = degrees_of_freedom / continuous * greatest / (1 - greatest);
   return f_tail(ratio, continuous, degrees_of_freedom) < far_row_chance / count ? std::optional(farthest)
@@ -93,11 +102,11 @@ int farthest_variable(const VectorXd& values, const Whitening& of_the_rest) {
 
 }  // namespace
 
-FarRows leave_out_far_rows(TestedRows& rows, Monitor& monitor) {
+FarRows leave_out_far_rows(TestedRows& rows, WorkLimit& limit) {
   FarRows found;
   Whitening whitening(rows);
   while (found.cells.size() < most_far_rows && !found.rest_is_singular) {
-    const std::optional<Index> row = far_row(rows, whitening, monitor);
+    const std::optional<Index> row = far_row(rows, whitening, limit);
     if (!row) break;
     const Index source_row = rows.source_row(*row);
     const VectorXd values = VectorXd::NullaryExpr(rows.variables(), [&](Index v) { return rows.columns()[v][*row]; });

@@ -8,6 +8,7 @@
 
 #include <vector>
 
+#include "adjustment/work_limit.hpp"
 #include "causalci/robust_set.hpp"
 #include "step_tests/tested_rows.hpp"
 
@@ -19,6 +20,6 @@ struct FarRows {
 };
 
 // Up to three times, leaves out the farthest row if its distance passes the F bound at 0.01 / n.
-FarRows leave_out_far_rows(TestedRows& rows, Monitor& monitor);
+FarRows leave_out_far_rows(TestedRows& rows, WorkLimit& limit);
 
 }  // namespace causalci::detail

@@ -28,7 +28,7 @@ struct IndependenceJob {
       find_first_columns(group.sets, rows.few_valued(), group.admissible, *evidence, rule, job.limit);
     }
     if (std::ranges::none_of(groups, excludes_a_direction)) return;
-    const FarRows far_rows = leave_out_far_rows(rows, job.limit.monitor());
+    const FarRows far_rows = leave_out_far_rows(rows, job.limit);
     if (far_rows.cells.empty()) return;
     const EarlierSearch earlier = evidence->findings();
     evidence.reset();
