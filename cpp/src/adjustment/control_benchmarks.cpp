@@ -111,7 +111,7 @@ std::vector<ControlBenchmark> control_benchmarks(RobustJob& job, Pair pair, cons
     CommonOptions fewer = static_cast<const CommonOptions&>(options);
     fewer.categories.erase(fewer.categories.begin() + k);
     const Design design(job.design.data(), fewer,
-                        {{}, options.weights, options.curves, options.categorical, rows, true});
+                        {{}, options.weights, options.curves, options.categorical, rows, true}, monitor);
     benchmarks.push_back(
         {numbers + k, as_strong_as(ControlColumns(design, pair, controls, monitor).given_all(), with_all)});
   }

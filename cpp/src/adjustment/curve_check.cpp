@@ -84,7 +84,7 @@ double wald_pvalue(const AdjustedSample& given_cause, const AdjustedSample& give
 
 CurveFit fit_extended(const ExtendedData& extended, const SplineBasis& basis, std::size_t far_rows, Monitor& monitor) {
   const Design design(extended.data, extended.options,
-                      {.cluster = extended.cluster, .weights = extended.weights, .rows = extended.rows});
+                      {.cluster = extended.cluster, .weights = extended.weights, .rows = extended.rows}, monitor);
   const AdjustedSample sample(design, monitor);
   if (sample.left_out.size() > far_rows) return {};  // A piece of the curve rests on one row or cluster.
   const Index size = basis.size();

@@ -118,7 +118,7 @@ void set_white_interval(LeastSquaresInterval& item, const AdjustedSample& residu
 // Computes one pair at a time. Intervals that are already there are replaced only where few rows carry the slope.
 void fill_from_design(std::vector<LeastSquaresInterval>& intervals, MatrixView data, const std::vector<Pair>& pairs,
                       const std::vector<bool>& is_control, const LeastSquaresOptions& options, Monitor& monitor) {
-  const Design design(data, options, {options.cluster, options.weights});
+  const Design design(data, options, {options.cluster, options.weights}, monitor);
   const AdjustedSample sample(design, monitor);
   std::vector<Diagnostic> findings = cluster_diagnostics(design.clusters());
   const std::vector<Diagnostic> notes = design.arrangement().notes();

@@ -88,7 +88,7 @@ RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options, Orders o
     : options(job_options),
       limit(options, checked_rows(data, options, orders)),
       admissible(orders_admitted_by(options.knowledge, static_cast<int>(data.cols), options)),
-      design(data, options, {options.cluster, options.weights, options.curves, options.categorical}),
+      design(data, options, {options.cluster, options.weights, options.curves, options.categorical}, limit.monitor()),
       sample(design, limit.monitor()),
       supports(sample),
       sample_findings(

@@ -11,8 +11,7 @@ namespace {
 // that adding rows to a long table never turns an exact set into an outer one.
 constexpr double least_counted_rows = 300, most_counted_rows = 100'000;
 
-// In passes times rows: the work that repays starting a thread, and handing a task to one that has started.
-constexpr double work_to_start_thread = 1e6, work_to_share = 3e4;
+// In passes times rows.
 constexpr double work_per_round = 5e8;
 
 // How far past the limit a pair may still have a bound of its own.
@@ -34,22 +33,6 @@ WorkLimit::WorkLimit(const RobustOptions& options, Index rows)
   if (options.effort && !(*options.effort > 0)) {
     throw OptionError("effort", text("`effort` must be above 0, but is ", *options.effort));
   }
-}
-
-// The work so far stands for the work to come, so that a long run of small loops gets threads too.
-int WorkLimit::threads_for(double passes) const {
-  const double started = 1 + (passes + spent_ / 4) * rows_ / work_to_start_thread;
-  const double repaid = std::min(started, passes * rows_ / work_to_share);
-  return static_cast<int>(std::clamp<double>(repaid, 1, monitor_.threads()));
-}
-
-void WorkLimit::run(Index tasks, double passes, const std::function<void(Index, int)>& task) {
-  if (const int threads = threads_for(passes); threads > 1) {
-    parallel_for(tasks, monitor_, task, threads);
-    return;
-  }
-  monitor_.check();
-  for (Index index = 0; index < tasks; ++index) task(index, 0);
 }
 
 double WorkLimit::passes_per_round() const { return work_per_round / rows_; }

@@ -3,7 +3,6 @@
 
 #include <chrono>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <string>
 
@@ -25,9 +24,9 @@ class WorkLimit {
 
   Monitor& monitor() { return monitor_; }
   // How many threads a loop of this many passes repays.
-  int threads_for(double passes) const;
+  int threads_for(double passes) const { return monitor_.threads_for(passes * rows_); }
   // Runs task(index, worker) for each index, on that many threads. It counts nothing.
-  void run(Index tasks, double passes, const std::function<void(Index, int)>& task);
+  void run(Index tasks, double passes, const Task& task) { parallel_for(tasks, passes * rows_, monitor_, task); }
   // About how many passes to start at once, so that the limit is looked at several times a second.
   double passes_per_round() const;
 

@@ -43,6 +43,31 @@ void add_weighted_sum(double* out, const ColumnList& columns, const VectorXd& we
   });
 }
 
+// Adds `Count` columns to each of the sums, over a range of rows. The weights are by rows.
+template <int Count>
+void add_columns_to_all(std::array<double*, WeightedSums::count> out, const double* const* columns,
+                        const double* weights, Index first, Index last) {
+  std::array<const double*, Count> in{};
+  std::array<double, std::size_t{Count} * WeightedSums::count> factors{};
+  std::copy_n(columns, Count, in.begin());
+  std::copy_n(weights, factors.size(), factors.begin());
+#pragma omp simd
+  for (Index row = first; row < last; ++row) {
+    double a = out[0][row], b = out[1][row], c = out[2][row], d = out[3][row];
+    for (std::size_t k = 0; k < Count; ++k) {
+      const double value = in[k][row];
+      a += factors[4 * k] * value;
+      b += factors[4 * k + 1] * value;
+      c += factors[4 * k + 2] * value;
+      d += factors[4 * k + 3] * value;
+    }
+    out[0][row] = a;
+    out[1][row] = b;
+    out[2][row] = c;
+    out[3][row] = d;
+  }
+}
+
 }  // namespace
 
 ColumnList list_columns(std::span<const PaddedColumn> columns) {
@@ -81,6 +106,25 @@ void set_weighted_sum(double* out, const ColumnList& columns, const VectorXd& we
 
 void subtract_weighted_sum(double* out, const ColumnList& columns, const VectorXd& weights, Index rows) {
   add_weighted_sum<true>(out, columns, -weights, rows);
+}
+
+void set_weighted_sums(const WeightedSums& sums, const ColumnList& columns, Index rows) {
+  constexpr Index stretch = rows_per_stretch / WeightedSums::count;
+  const Index count = std::ssize(columns);
+  const double* weights = sums.weights.data();
+  run_vectorised([&] {
+    for (Index first = 0; first < rows; first += stretch) {
+      const Index last = std::min(rows, first + stretch);
+      for (int j = 0; j < WeightedSums::count; ++j) {
+        add_columns<1, false>(sums.out[j], &sums.own[j], &sums.own_weights[j], first, last);
+      }
+      Index k = 0;
+      for (; k + 4 <= count; k += 4)
+        add_columns_to_all<4>(sums.out, &columns[k], weights + k * WeightedSums::count, first, last);
+      for (; k < count; ++k)
+        add_columns_to_all<1>(sums.out, &columns[k], weights + k * WeightedSums::count, first, last);
+    }
+  });
 }
 
 // The second round removes the rounding error of the first.

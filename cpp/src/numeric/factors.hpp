@@ -25,12 +25,14 @@ inline void absorb(MatrixXd& factor, const MatrixXd& rows, Monitor& monitor) {
 inline constexpr Index streamed_rows = 128;
 
 // The upper triangular factor of a matrix that is never held whole. load(first, height, block) writes those rows, by
-// columns. Each task takes a fixed number of blocks, so that the result does not depend on the threads.
+// columns. The shape alone sets each task's blocks, so that the result does not depend on the threads.
 template <class Load>
 MatrixXd streamed_factor(Index rows, Index width, Monitor& monitor, const Load& load) {
-  constexpr Index chunk_rows = 256 * streamed_rows;
+  // Merging a task's factor costs as much as `width` rows do.
+  const Index chunk_rows =
+      std::clamp<Index>(std::max(rows / 16, 24 * width) / streamed_rows + 1, 8, 256) * streamed_rows;
   std::vector<MatrixXd> factors((rows + chunk_rows - 1) / chunk_rows);
-  parallel_for(std::ssize(factors), monitor, [&](Index chunk, int) {
+  parallel_for(std::ssize(factors), static_cast<double>(rows * width * (width + 4)), monitor, [&](Index chunk, int) {
     MatrixXd factor = MatrixXd::Zero(width, width);
     VectorXd block(streamed_rows * width);
     for (Index first = chunk * chunk_rows; first < std::min(rows, (chunk + 1) * chunk_rows); first += streamed_rows) {

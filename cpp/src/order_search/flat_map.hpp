@@ -2,6 +2,7 @@
 // each.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -15,6 +16,10 @@ namespace causalci::detail {
 template <class Key, class Value>
 class FlatMap {
  public:
+  FlatMap() = default;
+  // With room for this many entries.
+  explicit FlatMap(std::size_t room) : slots_(std::bit_ceil(2 * room + 1)) { entries_.reserve(room); }
+
   auto begin() const { return entries_.begin(); }
   auto end() const { return entries_.end(); }
   std::size_t size() const { return entries_.size(); }

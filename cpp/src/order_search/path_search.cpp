@@ -38,7 +38,7 @@ std::vector<Step> take_batch(std::vector<Step>& waiting, std::size_t count, cons
                              const Wanted& wanted) {
   std::vector<Step> batch, deferred;
   batch.reserve(std::min(count, waiting.size()));
-  FlatMap<VariableSet, std::monostate> destinations;
+  FlatMap<VariableSet, std::monostate> destinations(std::min(count, waiting.size()));
   while (!waiting.empty() && batch.size() < count && deferred.size() < 4 * count) {
     const Step step = waiting.back();
     waiting.pop_back();

@@ -26,7 +26,7 @@ struct VariableSet {
   }
   int size() const {
     int count = 0;
-    for (const std::uint64_t word : words) count += std::popcount(word);
+    for (const std::uint64_t word : words) count += word == 0 ? 0 : std::popcount(word);  // A call, if portable.
     return count;
   }
   // The least member that is at least v; max_variables if there is none.
@@ -63,8 +63,8 @@ struct VariableSet {
     return *this;
   }
 
-  // Written out, because libc++ 16 has no <=> for std::array.
-  friend bool operator==(const VariableSet& a, const VariableSet& b) { return a.words == b.words; }
+  // Written out, because std::array's == calls memcmp, and libc++ 16 has no <=> for it.
+  friend bool operator==(const VariableSet& a, const VariableSet& b) { return a.first_difference(b) == max_variables; }
   friend std::strong_ordering operator<=>(const VariableSet& a, const VariableSet& b) {
     for (int k = 0; k < word_count; ++k) {
       if (a.words[k] != b.words[k]) return a.words[k] <=> b.words[k];

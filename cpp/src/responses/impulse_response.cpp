@@ -50,7 +50,7 @@ void check_response_options(MatrixView data, Pair pair, const ResponseOptions& o
 struct ProjectionSample {
   ProjectionSample(Projection made, const LaggedSeries& series, Monitor& monitor)
       : projection(std::move(made)),
-        design(projection.data, projection.options, {.cluster = series.clusters(), .rows = projection.rows}),
+        design(projection.data, projection.options, {.cluster = series.clusters(), .rows = projection.rows}, monitor),
         sample(design, monitor) {}
   ProjectionSample(const ProjectionSample&) = delete;
   ProjectionSample& operator=(const ProjectionSample&) = delete;

@@ -95,7 +95,7 @@ bool bounds_panel_bias(int horizon, double rows_per_unit) {
 HalvedUnits::HalvedUnits(const Projection& projection, const LaggedSeries& series, Monitor& monitor)
     : halves_(halves_of(projection.rows, series.units())),
       options_(with_halves(projection.options, halves_)),
-      design_(projection.data, options_, {.cluster = series.clusters(), .rows = projection.rows}),
+      design_(projection.data, options_, {.cluster = series.clusters(), .rows = projection.rows}, monitor),
       sample_(design_, monitor) {}
 
 std::unique_ptr<IntervalRule> panel_rule(const AdjustedSample& whole, const HalvedUnits& halved, int horizon,

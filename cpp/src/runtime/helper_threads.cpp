@@ -56,7 +56,7 @@ HelperThreads::~HelperThreads() {
 void HelperThreads::add_helper() {
   Helper& helper = helpers_.emplace_back();
   try {
-    helper.thread = std::thread(&HelperThreads::serve, this, std::ref(helper), static_cast<int>(helpers_.size()));
+    helper.thread = std::thread(&HelperThreads::serve, this, std::ref(helper), count());
     move_to_another_processor(helper.thread);
   } catch (const std::exception&) {
     helpers_.pop_back();
@@ -64,11 +64,11 @@ void HelperThreads::add_helper() {
   }
 }
 
-void HelperThreads::invite(int count, const Work& work) {
-  while (std::ssize(helpers_) < count && !refused_) add_helper();
-  wanted_ = count;
+void HelperThreads::invite(int wanted, const Work& work) {
+  while (count() < wanted && !refused_) add_helper();
+  wanted_ = wanted;
   work_ = &work;
-  for (int k = 0; k < count && k < std::ssize(helpers_); ++k) {
+  for (int k = 0; k < wanted && k < count(); ++k) {
     ++helpers_[k].invitations;
     helpers_[k].invited.notify();
   }

@@ -24,8 +24,9 @@ class HelperThreads {
   HelperThreads& operator=(const HelperThreads&) = delete;
   ~HelperThreads();
 
+  int count() const { return static_cast<int>(helpers_.size()); }
   // Returns at once. A helper may come late or never, so the caller must be able to do all the work itself.
-  void invite(int count, const Work& work);
+  void invite(int wanted, const Work& work);
   // Lets no further helper take up the work. Returns whether those that have are done, waiting for at most this long.
   bool finish(std::chrono::milliseconds patience);
 

@@ -1,8 +1,10 @@
 #include "runtime/parallel.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <exception>
+#include <limits>
 #include <mutex>
 
 #include "causalci/cpus.hpp"
@@ -13,7 +15,10 @@ namespace causalci::detail {
 namespace {
 
 constexpr std::chrono::milliseconds poll_interval{50};
-constexpr long thread_cap = 1024;
+constexpr long most_threads = 1024;
+
+// In multiplications: the work that repays starting a thread, and handing a task to one that has started.
+constexpr double work_to_start_thread = 4e6, work_to_share = 3e4;
 
 thread_local bool inside_parallel_loop = false;
 
@@ -29,7 +34,7 @@ long default_threads() {
 Monitor::Monitor(const CommonOptions& options, AtTimeLimit at_time_limit)
     : options_(options),
       at_time_limit_(at_time_limit),
-      threads_(static_cast<int>(std::min(options.threads > 0 ? options.threads : default_threads(), thread_cap))) {
+      threads_(static_cast<int>(std::min(options.threads > 0 ? options.threads : default_threads(), most_threads))) {
   if (options.time_limit && !(*options.time_limit > 0)) {
     throw OptionError("time_limit", text("the time limit must be above 0 seconds, but is ", *options.time_limit));
   }
@@ -67,9 +72,20 @@ void Monitor::rethrow_if_stopped() const {
   if (interruption_) std::rethrow_exception(interruption_);
 }
 
-void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task,
-                  int most_threads) {
-  const int workers = static_cast<int>(std::min<std::ptrdiff_t>(std::min(monitor.threads(), most_threads), count));
+// The work so far stands for the work to come, so that a long run of short loops gets threads too.
+int Monitor::threads_for(double work) const {
+  const double started = 1 + (work + work_so_far_ / 2) / work_to_start_thread;
+  const double running = helpers_ ? 1 + helpers_->count() : 1;
+  return static_cast<int>(std::clamp<double>(std::min(std::max(started, running), work / work_to_share), 1, threads_));
+}
+
+void parallel_for(std::ptrdiff_t count, Monitor& monitor, const Task& task) {
+  parallel_for(count, std::numeric_limits<double>::infinity(), monitor, task);
+}
+
+void parallel_for(std::ptrdiff_t count, double work, Monitor& monitor, const Task& task) {
+  const int workers = static_cast<int>(std::min<std::ptrdiff_t>(monitor.threads_for(work), count));
+  if (!inside_parallel_loop && std::isfinite(work)) monitor.work_so_far_ += work;
   if (workers <= 1 || inside_parallel_loop) {
     for (std::ptrdiff_t index = 0; index < count; ++index) {
       monitor.check();
@@ -82,7 +98,7 @@ void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<vo
   std::mutex mutex;
   std::exception_ptr failure;
   std::ptrdiff_t failed_index = count;
-  const HelperThreads::Work work = [&](int worker) {
+  const HelperThreads::Work take_tasks = [&](int worker) {
     inside_parallel_loop = true;
     for (std::ptrdiff_t index = next++; index < count; index = next++) {
       try {
@@ -100,9 +116,9 @@ void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<vo
     inside_parallel_loop = false;
   };
 
-  HelperThreads& helpers = monitor.helpers();
-  helpers.invite(workers - 1, work);
-  work(0);
+  HelperThreads& helpers = monitor.helpers_ ? *monitor.helpers_ : monitor.helpers_.emplace();
+  helpers.invite(workers - 1, take_tasks);
+  take_tasks(0);
   while (!helpers.finish(poll_interval)) {
     try {
       monitor.check();

@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <optional>
 #include <thread>
 
@@ -14,6 +13,8 @@
 #include "runtime/helper_threads.hpp"
 
 namespace causalci::detail {
+
+using Task = std::function<void(std::ptrdiff_t index, int worker)>;
 
 // What a job does when its time_limit passes.
 enum class AtTimeLimit {
@@ -35,10 +36,12 @@ class Monitor {
   // On the calling thread: throws again whatever a callback made an earlier check throw.
   void rethrow_if_stopped() const;
   int threads() const { return threads_; }
-  // For parallel_for.
-  HelperThreads& helpers() { return helpers_ ? *helpers_ : helpers_.emplace(); }
+  // How many of them a loop repays, whose work is about this many multiplications.
+  int threads_for(double work) const;
 
  private:
+  friend void parallel_for(std::ptrdiff_t, double, Monitor&, const Task&);
+
   const CommonOptions& options_;
   AtTimeLimit at_time_limit_;
   int threads_;
@@ -48,6 +51,7 @@ class Monitor {
   std::atomic<double> progress_{0};
   std::atomic<bool> abandoned_{false};
   std::exception_ptr interruption_;
+  double work_so_far_ = 0;  // In its loops.
   std::optional<HelperThreads> helpers_;
 };
 
@@ -55,7 +59,8 @@ class Monitor {
 // between tasks. If tasks throw, the exception of the lowest index is rethrown, as it would be on one thread.
 // Results must depend on the index alone; use the worker to pick scratch space. A loop inside another that has
 // several threads runs on its own thread alone, as worker 0.
-void parallel_for(std::ptrdiff_t count, Monitor& monitor, const std::function<void(std::ptrdiff_t, int)>& task,
-                  int most_threads = std::numeric_limits<int>::max());
+void parallel_for(std::ptrdiff_t count, Monitor& monitor, const Task& task);
+// For a loop that may be short: on as many threads as its work repays.
+void parallel_for(std::ptrdiff_t count, double work, Monitor& monitor, const Task& task);
 
 }  // namespace causalci::detail

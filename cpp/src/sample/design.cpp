@@ -14,6 +14,9 @@ namespace {
 
 constexpr Index strip_rows = 512;
 
+// Summarising a value takes about as long as this many multiplications.
+constexpr double summary_work = 16;
+
 // A column adds nothing if its residual is this small beside it. Indicators and splines are often exactly dependent,
 // and have no far values. A number's residual can be this small just because one row is far away in two columns.
 constexpr double redundant_indicator_share = 1e-8, redundant_covariate_share = 1e-11;
@@ -53,7 +56,7 @@ DesignRows with_enough_rows(DesignRows rows, MatrixView data, const CommonOption
 
 }  // namespace
 
-Design::Design(MatrixView data, const CommonOptions& options, const DesignOptions& extras)
+Design::Design(MatrixView data, const CommonOptions& options, const DesignOptions& extras, Monitor& monitor)
     : data_(data),
       options_(&options),
       rows_(with_enough_rows(DesignRows(data, options, extras), data, options)),
@@ -62,16 +65,20 @@ Design::Design(MatrixView data, const CommonOptions& options, const DesignOption
       total_weight_(std::reduce(rows_.absorbed_weights().begin(), rows_.absorbed_weights().end())),
       summaries_(columns_.all.size()),
       means_(std::ssize(rows_.absorbed_weights()), std::ssize(columns_.all)) {
-  for (int column = 0; column < means_.cols(); ++column) {
-    const DesignColumn& source = columns_.all[column];
-    const Interval range = range_of(column);
-    if (source.kind == DesignColumn::Kind::number) {
-      if (std::isnan(range.low)) check_finite({source.values, data.rows, 1, source.stride, 0}, source.name, options);
-      const bool redundant = range.low == range.high && column < columns_.covariates && allows_redundant_covariates_;
-      if (!redundant) check_spread(range, source.name, options);
-    }
-    find_means(column, range);
-  }
+  parallel_for(means_.cols(), summary_work * static_cast<double>(rows() * means_.cols()), monitor,
+               [&](Index index, int) {
+                 const auto column = static_cast<int>(index);
+                 const DesignColumn& source = columns_.all[column];
+                 const Interval range = range_of(column);
+                 if (source.kind == DesignColumn::Kind::number) {
+                   if (std::isnan(range.low))
+                     check_finite({source.values, data.rows, 1, source.stride, 0}, source.name, options);
+                   const bool redundant =
+                       range.low == range.high && column < columns_.covariates && allows_redundant_covariates_;
+                   if (!redundant) check_spread(range, source.name, options);
+                 }
+                 find_means(column, range);
+               });
 }
 
 Design Design::without(Index first, Index count) const {

@@ -24,7 +24,7 @@ struct ColumnSummary {
 class Design {
  public:
   // Throws DataError or OptionError for unusable rows, weights or single columns.
-  Design(MatrixView data, const CommonOptions& options, const DesignOptions& extras);
+  Design(MatrixView data, const CommonOptions& options, const DesignOptions& extras, Monitor& monitor);
   // The same columns, centred afresh without a range of positions.
   Design without(Index first, Index count) const;
 

@@ -176,7 +176,7 @@ Moments compute_moments(MatrixView data, const CommonOptions& options, Monitor& 
 Moments moments_within_levels(MatrixView data, const CommonOptions& options, std::span<const Index> rows,
                               Monitor& monitor) {
   const auto design =
-      std::make_shared<const Design>(data, options, DesignOptions{.rows = rows, .keep_singletons = true});
+      std::make_shared<const Design>(data, options, DesignOptions{.rows = rows, .keep_singletons = true}, monitor);
   const DesignFactor found = checked_factor(*design, monitor);
   const Index covariates = std::ssize(found.covariates);
   MatrixXd triangle = found.triangle / std::sqrt(static_cast<double>(design->rows()));

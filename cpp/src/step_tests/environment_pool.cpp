@@ -5,10 +5,11 @@
 namespace causalci::detail {
 namespace {
 
-Design design_of_pool(const EnvironmentLayout& layout, const std::vector<int>& environments, bool keep_singletons) {
+Design design_of_pool(const EnvironmentLayout& layout, const std::vector<int>& environments, bool keep_singletons,
+                      Monitor& monitor) {
   std::vector<Index> rows;
   for (const int e : environments) rows.insert(rows.end(), layout.rows(e).begin(), layout.rows(e).end());
-  return {layout.data(), layout.options(), {.rows = rows, .keep_singletons = keep_singletons}};
+  return {layout.data(), layout.options(), {.rows = rows, .keep_singletons = keep_singletons}, monitor};
 }
 
 // A row has leverage 1 if the columns are dependent without it.
@@ -26,7 +27,7 @@ void check_leverages(const AdjustedSample& sample, const CommonOptions& options)
 }  // namespace
 
 PoolResiduals::PoolResiduals(const EnvironmentLayout& layout, const std::vector<int>& environments, Monitor& monitor)
-    : design_(design_of_pool(layout, environments, /*keep_singletons=*/true)) {
+    : design_(design_of_pool(layout, environments, /*keep_singletons=*/true, monitor)) {
   for (int covariate = 0; covariate < design_.covariate_columns(); ++covariate) {
     monitor.check();
     VectorXd column(rows());
@@ -50,7 +51,7 @@ void PoolResiduals::regress_out(VectorXd& column) const {
 }
 
 PooledSample::PooledSample(const EnvironmentLayout& layout, const std::vector<int>& environments, Monitor& monitor)
-    : design(design_of_pool(layout, environments, /*keep_singletons=*/false)), sample(design, monitor) {}
+    : design(design_of_pool(layout, environments, /*keep_singletons=*/false, monitor)), sample(design, monitor) {}
 
 std::shared_ptr<const PooledSample> sample_of_environment(const EnvironmentLayout& layout, int environment,
                                                           Monitor& monitor) {

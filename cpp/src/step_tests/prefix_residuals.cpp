@@ -23,16 +23,16 @@ PrefixResiduals::PrefixResiduals(const TestedRows& rows)
 bool PrefixResiduals::condition_on(const VariableSet& placed) {
   if (!position_.empty() && placed == placed_) return false;
   placed_ = placed;
-  std::vector<int> order = members_of(placed);
-  order.reserve(rows_.variables());
+  order_ = members_of(placed);
+  order_.reserve(rows_.variables());
   placed_columns_.clear();
-  for (const int v : order) placed_columns_.push_back(rows_.columns()[v].data());
+  for (const int v : order_) placed_columns_.push_back(rows_.columns()[v].data());
   for (int v = 0; v < rows_.variables(); ++v) {
-    if (!placed.contains(v)) order.push_back(v);
+    if (!placed.contains(v)) order_.push_back(v);
   }
-  position_.resize(order.size());
-  for (int k = 0; k < rows_.variables(); ++k) position_[order[k]] = k;
-  triangle_ = reorder_factor(rows_.factor(), order);
+  position_.resize(order_.size());
+  for (int k = 0; k < rows_.variables(); ++k) position_[order_[k]] = k;
+  triangle_ = reorder_factor(rows_.factor(), order_);
   inverse_.resize(0, 0);
   const Index rest = rows_.variables() - placed_count();
   directions_ = triangle_.bottomRightCorner(rest, rest);
@@ -51,11 +51,41 @@ const MatrixXd& PrefixResiduals::inverse() {
   return inverse_;
 }
 
+// Reading the members takes most of the time, and most sets need most residuals, so those that are kept come in groups.
+// The set alone fixes the groups, so a residual's bits do not depend on what was asked before.
 const double* PrefixResiduals::residual(int v) {
-  const std::size_t slot = (position_[v] - placed_count()) % kept_.size();
-  if (kept_for_[slot] != v) compute_residual(v, kept_[slot]);
-  kept_for_[slot] = v;
+  const Index rank = position_[v] - placed_count(), first = rank - rank % WeightedSums::count;
+  const std::size_t slot = rank % kept_.size();
+  if (kept_for_[slot] == v) return kept_[slot].data();
+  if (all_kept() && first + WeightedSums::count <= directions_.cols()) {
+    compute_group(first);
+  } else {
+    compute_residual(v, kept_[slot]);
+    kept_for_[slot] = v;
+  }
   return kept_[slot].data();
+}
+
+void PrefixResiduals::compute_group(Index first) {
+  WeightedSums sums{};
+  sums.weights.resize(placed_count(), WeightedSums::count);
+  for (int j = 0; j < WeightedSums::count; ++j) {
+    const int v = kept_for_[first + j] = order_[placed_count() + first + j];
+    kept_[first + j].resize(rows_.rows());
+    sums.out[j] = kept_[first + j].data();
+    sums.own[j] = rows_.columns()[v].data();
+    sums.own_weights[j] = scale(v);
+    sums.weights.col(j) = -scale(v) * slopes(v);
+  }
+  set_weighted_sums(sums, placed_columns_, rows_.rows());
+}
+
+double PrefixResiduals::scale(int v) const {
+  return std::sqrt(static_cast<double>(rows_.rows())) / norms_[position_[v] - placed_count()];
+}
+
+VectorXd PrefixResiduals::slopes(int v) const {
+  return back_substitute(triangle_, triangle_.col(position_[v]).head(placed_count()));
 }
 
 // In the basis X R^-1, a member's row of R^-1 is orthogonal to every other member, and so is along its residual.
@@ -67,9 +97,8 @@ void PrefixResiduals::compute_residual(int v, PaddedColumn& out) {
     set_weighted_sum(out.data(), placed_columns_, weights, rows_.rows());
     return;
   }
-  const double scale = length / norms_[position_[v] - placed_count()];
   VectorXd weights(placed_count() + 1);
-  weights << -scale * back_substitute(triangle_, triangle_.col(position_[v]).head(placed_count())), scale;
+  weights << -scale(v) * slopes(v), scale(v);
   placed_columns_.push_back(rows_.columns()[v].data());
   set_weighted_sum(out.data(), placed_columns_, weights, rows_.rows());
   placed_columns_.pop_back();

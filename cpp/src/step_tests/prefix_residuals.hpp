@@ -38,11 +38,17 @@ class PrefixResiduals {
   Index placed_count() const { return std::ssize(placed_columns_); }
   MatrixXd::ConstColXpr direction(int v) const { return directions_.col(position_[v] - placed_count()); }
   const MatrixXd& inverse();
+  // Of a variable outside the set: its coefficients on the members, and what gives its residual variance 1.
+  VectorXd slopes(int v) const;
+  double scale(int v) const;
+  // Keeps the residuals of several variables outside the set, from the one of this rank among them.
+  void compute_group(Index first);
 
   const TestedRows& rows_;
   VariableSet placed_;
   ColumnList placed_columns_;
-  std::vector<int> position_;  // Of each variable, when the members come first.
+  std::vector<int> order_;     // The variables, with the members first.
+  std::vector<int> position_;  // Of each variable in it.
   MatrixXd triangle_;          // The factor in that order.
   MatrixXd inverse_;           // Of the members' part of it; empty until it is needed.
   MatrixXd directions_;        // Unit vectors at the same angles as the residuals of the variables outside the set.

@@ -14,13 +14,18 @@ namespace {
 // digits.
 constexpr double least_downdated_share = 1e-3;
 
+// Counting a value takes about as long as this many multiplications.
+constexpr double counting_work = 12;
+
 }  // namespace
 
 TestedRows::TestedRows(const Design& design, AdjustedSample& sample, Monitor& monitor)
     : design_(design), sample_(sample), monitor_(monitor) {
+  std::vector<int> few(variables());
+  parallel_for(variables(), counting_work * static_cast<double>(rows() * variables()), monitor,
+               [&](Index v, int) { few[v] = is_few_valued(design, static_cast<int>(v)) ? 1 : 0; });
   for (int v = 0; v < variables(); ++v) {
-    monitor.check();
-    if (is_few_valued(design, v)) few_valued_.insert(v);
+    if (few[v] != 0) few_valued_.insert(v);
   }
   if (few_valued_.size() > 0) find_covariate_basis();
 }
