@@ -21,6 +21,7 @@ import causalci as cc
 from baselines import grid_search
 from designs import band, random_dag, uneven_dag
 from measure import Figure, peak_megabytes, seconds
+from two_threads import two_threads_over_one
 
 SACHS = Path(__file__).resolve().parents[2] / "shared" / "data" / "sachs_aktinhib_residuals.csv"
 
@@ -164,8 +165,7 @@ def two_threads() -> Iterator[Figure]:
     )
     for name, arguments, options, target in cases:
         call = partial(cc.effect_set, *arguments, **options)
-        one, two = (seconds(partial(call, threads=threads), repeats=3, wall=True) for threads in (1, 2))
-        yield ratio(f"{name}: two threads' speed over one's (wall time)", one, two, at_least=target)
+        yield two_threads_over_one(name, [call], at_least=target, rounds=5)
 
 
 def answer_or_refuse(design: tuple[np.ndarray, np.ndarray]) -> str:

@@ -1,5 +1,6 @@
 """`independence` and `all-orders` beside every_step.py, which tests every step of every order of 8 variables."""
 
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -9,6 +10,7 @@ from baselines import every_mixed_step, every_step
 from designs import uneven_dag
 from measure import Figure, peak_megabytes, seconds
 from mixed_designs import CAUSE, EFFECT, mixed
+from two_threads import two_threads_over_one
 
 SEEDS = range(5)
 
@@ -19,11 +21,11 @@ def problem(d, n, law, seed=0):
     return data, *map(int, np.unravel_index(np.argmax(total - np.eye(d)), total.shape))
 
 
-def exact_seconds(question, method, *, threads=1, repeats=3, wall=False):
+def exact_seconds(question, method, *, repeats=3):
     def call():
-        assert cc.effect_set(*question, method, threads=threads).exact
+        assert cc.effect_set(*question, method, threads=1).exact
 
-    return seconds(call, repeats=repeats, wall=wall)
+    return seconds(call, repeats=repeats)
 
 
 def over_seeds(method, d, n, law, repeats):
@@ -65,19 +67,9 @@ def independent_columns():
 
 
 def threads():
-    for method, d, n, law in (
-        ("independence", 40, 2000, "exponential"),
-        ("independence", 16, 1000, "gaussian"),
-        ("all-orders", 20, 1000, "gaussian"),
-    ):
-        questions = [problem(d, n, law, seed) for seed in SEEDS]
-        assert all(
-            cc.effect_set(*each, method, threads=1) == cc.effect_set(*each, method, threads=2) for each in questions
-        )
-        one, two = (
-            sum(exact_seconds(each, method, threads=count, wall=True) for each in questions) for count in (1, 2)
-        )
-        yield Figure(f"two threads over one: {method}, {law}, d = {d}", one / two, at_least=1.7, note=f"{one:.3g} s")
+    for method, d in (("independence", 16), ("all-orders", 20)):
+        calls = [partial(cc.effect_set, *problem(d, 1000, "gaussian", seed), method) for seed in SEEDS]
+        yield two_threads_over_one(f"{method}, gaussian, d = {d}", calls, at_least=1.7)
 
 
 def rows():

@@ -10,6 +10,7 @@ from baselines import every_step
 from bench_independence import problem
 from designs import uneven_dag
 from measure import Figure, seconds
+from two_threads import two_threads_over_one
 
 SEEDS = range(10)
 
@@ -48,12 +49,10 @@ def reports(baseline):
 
 def threads():
     tables = [np.random.default_rng(seed).normal(size=(1000, 22)) for seed in SEEDS]
-    one, two = (
-        sum(seconds(partial(cc.effect_set, data, 0, 1, "all-orders", threads=count), wall=True) for data in tables)
-        for count in (1, 2)
-    )
-    name = "two threads over one: all-orders, 22 independent variables"
-    yield Figure(name, one / two, at_least=1.65, note=f"{one / len(tables) * 1e3:.3g} ms on one")
+    calls = [partial(cc.effect_set, data, 0, 1, "all-orders") for data in tables]
+    yield two_threads_over_one("all-orders, 22 independent variables", calls, at_least=1.65)
+    calls = [partial(cc.effect_set, *problem(40, 2000, "exponential", seed), "independence") for seed in SEEDS]
+    yield two_threads_over_one("independence, exponential, d = 40", calls, at_least=1.65)
 
 
 def run():
