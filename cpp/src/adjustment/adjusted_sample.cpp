@@ -1,6 +1,7 @@
 #include "adjustment/adjusted_sample.hpp"
 
 #include <algorithm>
+#include <mutex>
 
 #include "adjustment/row_block.hpp"
 #include "numeric/factors.hpp"
@@ -54,15 +55,23 @@ class AdjustedSample::Preparation {
     sample_.left_out.emplace_back(design_factor(rest, monitor_).of_variables(), rest, rest.covariate_columns());
   }
 
-  // For the block's rows that the formulas still serve.
-  void leave_out_influential_rows(RowBlock& block) {
+  // Among the block's rows that the formulas still serve.
+  std::vector<Index> influential_rows(RowBlock& block) const {
     const double* now = block.one_minus_leverage(0);
-    double* kept = sample_.one_minus_leverage.data() + block.first_row();
-    if (VectorXd::Map(now, block.rows()).minCoeff() >= least_share_kept) return;
+    const double* kept = sample_.one_minus_leverage.data() + block.first_row();
+    std::vector<Index> found;
+    if (VectorXd::Map(now, block.rows()).minCoeff() >= least_share_kept) return found;
     for (Index row = 0; row < block.rows(); ++row) {
       if (kept[row] <= 0 || now[row] >= least_share_kept) continue;
-      kept[row] = 0;
-      leave_out(block.first_row() + row, 1);
+      found.push_back(block.first_row() + row);
+    }
+    return found;
+  }
+
+  void leave_out_rows(const std::vector<Index>& rows) {
+    for (const Index row : rows) {
+      sample_.one_minus_leverage[row] = 0;
+      leave_out(row, 1);
     }
   }
 
@@ -131,7 +140,7 @@ class AdjustedSample::Preparation {
         if (sample_.clustered()) append_rows(block.held_out(0, covariates + col), block, sample_.held_out[col]);
       }
       if (sample_.clustered()) continue;
-      leave_out_influential_rows(block);
+      leave_out_rows(influential_rows(block));
       VectorXd::Map(sample_.one_minus_leverage.data() + block.first_row(), block.rows()).array() *=
           VectorXd::Map(block.one_minus_leverage(0), block.rows()).array();
     }
@@ -141,10 +150,18 @@ class AdjustedSample::Preparation {
   void screen_variables() {
     Eliminations plan(sample_, first_columns(sample_.factor.cols()));
     for (int slot = 0; slot < sample_.factor.cols(); ++slot) plan.eliminate(slot, 0, 0);
-    for (RowBlock block(plan, sample_, monitor_); block.load_next();) {
+    std::mutex mutex;
+    std::vector<Index> influential;
+    for_each_block(plan, sample_, monitor_, [&](RowBlock& block) {
       block.advance_to(plan.size(), shares_kept_);
-      if (!sample_.clustered()) leave_out_influential_rows(block);
-    }
+      if (sample_.clustered()) return;
+      for (const Index row : influential_rows(block)) {
+        const std::scoped_lock lock(mutex);
+        influential.push_back(row);
+      }
+    });
+    std::ranges::sort(influential);
+    leave_out_rows(influential);
   }
 
   AdjustedSample& sample_;
@@ -191,10 +208,10 @@ AdjustedSample AdjustedSample::given(const std::vector<int>& more_controls, cons
   adjusted.rows = rows;
   adjusted.columns.resize(columns.size());
   adjusted.held_out.resize(held_out.size());
-  adjusted.one_minus_leverage.reserve(one_minus_leverage.size());
+  adjusted.one_minus_leverage.resize(one_minus_leverage.size());
   for (const int col : remaining) {
-    adjusted.columns[col].reserve(rows);
-    if (clustered()) adjusted.held_out[col].reserve(rows);
+    adjusted.columns[col].resize(rows);
+    if (clustered()) adjusted.held_out[col].resize(rows);
   }
 
   const auto first_kept = static_cast<int>(removed.size());
@@ -202,14 +219,17 @@ AdjustedSample AdjustedSample::given(const std::vector<int>& more_controls, cons
   slots.insert(slots.end(), remaining.begin(), remaining.end());
   Eliminations plan(*this, slots);
   for (int slot = 0; slot < first_kept; ++slot) plan.eliminate(slot, 0, 0);
-  for (RowBlock block(plan, *this, monitor); block.load_next();) {
+  for_each_block(plan, *this, monitor, [&](RowBlock& block) {
+    const auto store = [&](const double* values, PaddedColumn& column) {
+      std::copy_n(values, block.rows(), column.begin() + block.first_row());
+    };
     block.advance_to(plan.size());
-    if (!clustered()) append_rows(block.one_minus_leverage(0), block, adjusted.one_minus_leverage);
+    if (!clustered()) store(block.one_minus_leverage(0), adjusted.one_minus_leverage);
     for (int k = 0; k < std::ssize(remaining); ++k) {
-      append_rows(block.residuals(0, first_kept + k), block, adjusted.columns[remaining[k]]);
-      if (clustered()) append_rows(block.held_out(0, first_kept + k), block, adjusted.held_out[remaining[k]]);
+      store(block.residuals(0, first_kept + k), adjusted.columns[remaining[k]]);
+      if (clustered()) store(block.held_out(0, first_kept + k), adjusted.held_out[remaining[k]]);
     }
-  }
+  });
   return adjusted;
 }
 

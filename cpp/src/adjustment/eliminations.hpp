@@ -31,6 +31,8 @@ class Eliminations {
     return slopes_[steps_[step].first_slope + (later - steps_[step].slot - 1)];
   }
   std::size_t size() const { return steps_.size(); }
+  // How many times a replay copies or updates a column.
+  double passes() const { return static_cast<double>(slots_.size() + steps_.size() + slopes_.size()); }
 
  private:
   friend class RowBlock;

@@ -40,6 +40,12 @@ Index checked_rows(MatrixView data, const RobustOptions& options, Orders orders)
   return data.rows;
 }
 
+// The factor, the leverages and one regression each take about a multiplication for every row and pair of columns.
+Design design_of_job(MatrixView data, const RobustOptions& options, Monitor& monitor) {
+  monitor.expect_work(3 * static_cast<double>(data.rows * data.cols * data.cols));
+  return {data, options, {options.cluster, options.weights, options.curves, options.categorical}, monitor};
+}
+
 std::optional<SetRange> least_and_most_controls(const UnionTarget& target, const AdmissibleOrders* counted) {
   std::optional<SetRange> found;
   const auto consider = [&](const SetRange& range) {
@@ -88,7 +94,7 @@ RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options, Orders o
     : options(job_options),
       limit(options, checked_rows(data, options, orders)),
       admissible(orders_admitted_by(options.knowledge, static_cast<int>(data.cols), options)),
-      design(data, options, {options.cluster, options.weights, options.curves, options.categorical}, limit.monitor()),
+      design(design_of_job(data, options, limit.monitor())),
       sample(design, limit.monitor()),
       supports(sample),
       sample_findings(

@@ -33,16 +33,23 @@ void RowBlock::copy_rows(const AdjustedSample& sample) {
   if (!sample.clustered()) std::copy_n(sample.one_minus_leverage.data() + first_, rows_, one_minus_leverage(0));
 }
 
-bool RowBlock::load_next() {
+bool RowBlock::move_on() {
   first_ += rows_;
   if (first_ == all_rows_) return false;
-  monitor_.check();
   rows_ = std::min(rows_per_block, all_rows_ - first_);
   if (!clusters_.empty()) {
     cluster_starts_.assign(1, 0);
     while (cluster_starts_.back() < rows_) cluster_starts_.push_back(clusters_.starts[++next_cluster_] - first_);
     rows_ = cluster_starts_.back();
   }
+  return true;
+}
+
+bool RowBlock::load_next(Index from_row) {
+  do {
+    if (!move_on()) return false;
+  } while (first_ < from_row);
+  monitor_.check();
   if (rows_ > stride_) {
     stride_ = padded_length(rows_);
     values_.resize(std::ssize(plan_.stages_) * stage_width_ * stride_);
@@ -146,6 +153,18 @@ void RowBlock::update_held_out(const Eliminations::Step& step, std::span<double>
       for (Index row = first; row < last; ++row) after[row] = before[row] - slope * held_pivot[row];
     }
   }
+}
+
+void for_each_block(const Eliminations& plan, const AdjustedSample& sample, Monitor& monitor,
+                    const std::function<void(RowBlock&)>& visit) {
+  const double work = plan.passes() * static_cast<double>(sample.rows);
+  const Index parts = monitor.threads_for(work);
+  parallel_for(parts, work, monitor, [&](Index part, int) {
+    const Index first = part * sample.rows / parts, end = (part + 1) * sample.rows / parts;
+    for (RowBlock block(plan, sample, monitor); block.next_row() < end && block.load_next(first);) {
+      if (block.first_row() < end) visit(block);
+    }
+  });
 }
 
 }  // namespace causalci::detail

@@ -72,9 +72,8 @@ void Monitor::rethrow_if_stopped() const {
   if (interruption_) std::rethrow_exception(interruption_);
 }
 
-// The work so far stands for the work to come, so that a long run of short loops gets threads too.
 int Monitor::threads_for(double work) const {
-  const double started = 1 + (work + work_so_far_ / 2) / work_to_start_thread;
+  const double started = 1 + (work + expected_work_) / work_to_start_thread;
   const double running = helpers_ ? 1 + helpers_->count() : 1;
   return static_cast<int>(std::clamp<double>(std::min(std::max(started, running), work / work_to_share), 1, threads_));
 }
@@ -85,7 +84,8 @@ void parallel_for(std::ptrdiff_t count, Monitor& monitor, const Task& task) {
 
 void parallel_for(std::ptrdiff_t count, double work, Monitor& monitor, const Task& task) {
   const int workers = static_cast<int>(std::min<std::ptrdiff_t>(monitor.threads_for(work), count));
-  if (!inside_parallel_loop && std::isfinite(work)) monitor.work_so_far_ += work;
+  // The work so far stands for the work to come, so that a long run of short loops gets threads.
+  if (!inside_parallel_loop && std::isfinite(work)) monitor.expect_work(work / 2);
   if (workers <= 1 || inside_parallel_loop) {
     for (std::ptrdiff_t index = 0; index < count; ++index) {
       monitor.check();

@@ -38,6 +38,8 @@ class Monitor {
   int threads() const { return threads_; }
   // How many of them a loop repays, whose work is about this many multiplications.
   int threads_for(double work) const;
+  // On the calling thread: says that about this much more work is to come, so that short loops get threads too.
+  void expect_work(double work) { expected_work_ += work; }
 
  private:
   friend void parallel_for(std::ptrdiff_t, double, Monitor&, const Task&);
@@ -51,7 +53,7 @@ class Monitor {
   std::atomic<double> progress_{0};
   std::atomic<bool> abandoned_{false};
   std::exception_ptr interruption_;
-  double work_so_far_ = 0;  // In its loops.
+  double expected_work_ = 0;
   std::optional<HelperThreads> helpers_;
 };
 

@@ -92,12 +92,12 @@ void TestedRows::leave_out(Index row) {
   basis_.push_back(std::move(indicator));
 
   VectorXd removed(variables());
-  for (int v = 0; v < variables(); ++v) {
+  parallel_for(variables(), 3 * static_cast<double>(rows() * variables()), monitor_, [&](Index v, int) {
     PaddedColumn& column = sample_.columns[v];
     removed[v] = column[row] / length;
     subtract_weighted_sum(column.data(), {direction.data()}, removed.segment(v, 1), rows());
     column.erase(column.begin() + row);
-  }
+  });
   left_out_.insert(std::ranges::upper_bound(left_out_, position), position);
   if (!clusters().empty()) {
     if (!clusters_) clusters_ = design_.clusters();
