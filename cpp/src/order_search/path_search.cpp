@@ -73,9 +73,21 @@ Verdict PathSearch::known_to_connect(const VariableSet& set, Direction direction
   return link == nullptr ? Verdict::unknown : *link == cut_off ? Verdict::no : Verdict::yes;
 }
 
-// Each new start withdraws the presumption for another variable, so there are at most d of them.
+std::vector<StepPvalue> PathSearch::test(std::span<const Step> steps) {
+  std::vector<StepPvalue> pvalues = tests_.test(steps, threshold_, judged_);
+  for (const StepPvalue& step : pvalues) ++(step.at_most(judged_) < threshold_ ? steps_rejected_ : steps_passed_);
+  return pvalues;
+}
+
+// Where any path is likely to pass, one is first tested whole, which the threads can share. After that, each new start
+// withdraws the presumption for another variable, so there are at most d of them.
 Verdict PathSearch::connect(const VariableSet& start, Direction direction) {
   if (const Verdict verdict = known_to_connect(start, direction); verdict != Verdict::unknown) return verdict;
+  if (steps_passed_ >= 4 * (steps_rejected_ + 1) * static_cast<std::size_t>(order_.variables())) {
+    PresumedSteps every_step(order_.variables(), likely_);
+    every_step.trust_all();
+    if (const std::optional<Verdict> verdict = explore(start, direction, every_step)) return *verdict;
+  }
   PresumedSteps presumed(order_.variables(), likely_);
   for (;;) {
     if (const std::optional<Verdict> verdict = explore(start, direction, presumed)) return *verdict;
@@ -94,7 +106,7 @@ std::vector<StepPvalue> PathSearch::test_or_presume(const std::vector<Step>& ste
     places.push_back(k);
   }
   tests_.limit().spend(presumed_step_passes * static_cast<double>(steps.size() - doubted.size()));
-  std::vector<StepPvalue> tested = tests_.test(doubted, threshold_, judged_);
+  std::vector<StepPvalue> tested = test(doubted);
   for (std::size_t k = 0; k < doubted.size(); ++k) presumed.note(doubted[k], tested[k].at_most(judged_) >= threshold_);
   if (doubted.size() == steps.size()) return tested;
   std::vector<StepPvalue> pvalues(steps.size());
@@ -105,7 +117,7 @@ std::vector<StepPvalue> PathSearch::test_or_presume(const std::vector<Step>& ste
 // Tests whichever steps of a path were presumed, and remembers the path if they pass. Returns nothing if one fails.
 std::optional<Verdict> PathSearch::confirm(const std::vector<Step>& path, Direction direction,
                                            PresumedSteps& presumed) {
-  const std::vector<StepPvalue> pvalues = tests_.test(path, threshold_, judged_);
+  const std::vector<StepPvalue> pvalues = test(path);
   bool failed = false;
   for (std::size_t k = 0; k < path.size(); ++k) {
     const Verdict verdict = pvalues[k].reaches(threshold_, judged_);
@@ -188,7 +200,7 @@ Verdict PathSearch::find_order(std::vector<int>& found) {
 Verdict PathSearch::has_step(const Step& step) {
   if (!step.placed.includes(order_.earlier(step.next)) || !order_.is_prefix(step.placed)) return Verdict::no;
   if (!swept_.empty() && step.placed.size() > 0 && !to_empty_.contains(step.placed)) return Verdict::no;
-  const Verdict own = tests_.test({&step, 1}, threshold_, judged_).front().reaches(threshold_, judged_);
+  const Verdict own = test({&step, 1}).front().reaches(threshold_, judged_);
   if (own == Verdict::no) return own;
   const Verdict before = connect(step.placed, Direction::backward);
   if (before == Verdict::no) return before;
@@ -200,6 +212,7 @@ Verdict PathSearch::has_step(const Step& step) {
 void PathSearch::raise_threshold(double threshold) {
   threshold_ = threshold;
   swept_.clear();
+  steps_passed_ = steps_rejected_ = 0;
   for (Links* links : {&to_full_, &to_empty_}) {
     for (const auto& [set, link] : std::exchange(*links, {})) {
       if (link == cut_off) links->set(set, link);
@@ -223,7 +236,7 @@ bool PathSearch::sweep(const std::vector<Pair>& pairs) {
       add_steps(reached[expanded++], Direction::forward, waiting);
     const std::vector<Step> batch =
         take_batch(waiting, std::min(steps_before_judging + tested, largest_batch), after_step, wanted);
-    const std::vector<StepPvalue> pvalues = tests_.test(batch, threshold_, judged_);
+    const std::vector<StepPvalue> pvalues = test(batch);
     for (std::size_t k = 0; k < batch.size(); ++k) {
       const Verdict verdict = pvalues[k].reaches(threshold_, judged_);
       if (verdict == Verdict::unknown) return false;
@@ -248,7 +261,7 @@ std::vector<VariableSet> PathSearch::sets_before(int variable) {
   for (const VariableSet& set : swept_) {
     if (!set.contains(variable) && set.includes(order_.earlier(variable))) steps.push_back({set, variable});
   }
-  const std::vector<StepPvalue> pvalues = tests_.test(steps, threshold_, judged_);
+  const std::vector<StepPvalue> pvalues = test(steps);
   std::vector<VariableSet> sets;
   for (std::size_t k = 0; k < steps.size(); ++k) {
     if (pvalues[k].reaches(threshold_, judged_) != Verdict::no) sets.push_back(steps[k].placed);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "order_search/presumed_steps.hpp"
@@ -38,6 +39,7 @@ class PathSearch {
   using Links = FlatMap<VariableSet, int>;
   static constexpr int cut_off = -1;
 
+  std::vector<StepPvalue> test(std::span<const Step> steps);
   Verdict connect(const VariableSet& start, Direction direction);
   std::optional<Verdict> explore(const VariableSet& start, Direction direction, PresumedSteps& presumed);
   std::vector<StepPvalue> test_or_presume(const std::vector<Step>& steps, PresumedSteps& presumed);
@@ -51,6 +53,7 @@ class PathSearch {
   double threshold_;
   Judged judged_;
   const StepSet* likely_ = nullptr;
+  std::size_t steps_passed_ = 0, steps_rejected_ = 0;  // At this threshold.
   Links to_full_, to_empty_;
   std::vector<VariableSet> swept_;  // Empty unless a sweep has finished.
 };

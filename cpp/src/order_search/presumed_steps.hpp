@@ -23,10 +23,13 @@ class PresumedSteps {
   bool presumes(const Step& step) {
     Record& record = records_[step.next];
     if (record.misled) return false;
+    if (trusts_all_) return true;
     if (likely_ != nullptr && likely_->contains(step)) return true;
     return record.passed >= passes_to_trust * (record.rejected + 1) && ++record.trusted % audit_interval != 0;
   }
   void note(const Step& step, bool passed) { ++(passed ? records_[step.next].passed : records_[step.next].rejected); }
+  // From now on, every step is presumed.
+  void trust_all() { trusts_all_ = true; }
   // After a presumed step has failed, no other of its variable is presumed.
   void withdraw(const Step& step) { records_[step.next].misled = true; }
 
@@ -40,6 +43,7 @@ class PresumedSteps {
 
   std::vector<Record> records_;
   const StepSet* likely_;
+  bool trusts_all_ = false;
 };
 
 }  // namespace causalci::detail
