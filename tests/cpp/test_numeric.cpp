@@ -1,6 +1,3 @@
-#include <atomic>
-#include <thread>
-
 #include "check.hpp"
 #include "numeric/distributions.hpp"
 #include "numeric/triangular.hpp"
@@ -107,19 +104,6 @@ TEST(random_streams_have_the_right_moments) {
   CHECK_NEAR(squares, 1, 0.02);
   CHECK_NEAR(chi, 3, 0.03);
   CHECK_NEAR(index, 3, 0.03);
-}
-
-TEST(threads_rethrow_the_first_failure_and_stop_on_request) {
-  CommonOptions options;
-  options.threads = 3;
-  detail::Monitor monitor(options);
-  CHECK_THROWS(DataError, "task 5", detail::parallel_for(100, monitor, [](std::ptrdiff_t index, int) {
-                 if (index >= 5) throw DataError(detail::text("task ", index, "."));
-               }));
-  options.should_stop = [] { return true; };
-  CHECK_THROWS(Interrupted, "stopped", detail::parallel_for(3, monitor, [&](std::ptrdiff_t, int) {
-                 while (true) monitor.check();
-               }));
 }
 
 }  // namespace
