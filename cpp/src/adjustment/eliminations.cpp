@@ -1,8 +1,36 @@
 #include "adjustment/eliminations.hpp"
 
+#include <algorithm>
+#include <span>
+
 #include "numeric/factors.hpp"
+#include "runtime/simd.hpp"
 
 namespace causalci::detail {
+namespace {
+
+// Of adjacent columns, regresses each later one on the first, whose sum of squares is given; or on nothing, if that is
+// 0. The residuals go to the same places in `after`, which may be `before`.
+void regress_on_first(const double* before, double* after, Index height, double squares, std::span<double> slopes) {
+  const auto kernel = [=] {
+    for (Index k = 0; k < std::ssize(slopes); ++k) {
+      const double* column = before + (k + 1) * height;
+      double product = 0;
+#pragma omp simd reduction(+ : product)
+      for (Index row = 0; row < height; ++row) product += before[row] * column[row];
+      slopes[k] = squares > 0 ? product / squares : 0;
+    }
+    for (Index k = 0; k < std::ssize(slopes); ++k) {
+      const Index start = (k + 1) * height;
+      const double slope = slopes[k];
+#pragma omp simd
+      for (Index row = 0; row < height; ++row) after[start + row] = before[start + row] - slope * before[row];
+    }
+  };
+  run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));  // The columns are short.
+}
+
+}  // namespace
 
 Eliminations::Eliminations(const FactoredColumns& columns, std::vector<int> slots)
     : columns_(&columns), slots_(std::move(slots)) {
@@ -21,11 +49,12 @@ bool Eliminations::eliminate(int slot, int from, int to) {
   if (to == std::ssize(stages_)) stages_.emplace_back(columns_->factor.rows(), std::ssize(slots_));
   const double squares = product(from, slot, slot);
   const bool adds = squares > columns_->negligible[slots_[slot]];
-  steps_.push_back({slot, from, to, adds ? squares : 0, slopes_.size()});
-  for (int later = slot + 1; later < std::ssize(slots_); ++later) {
-    slopes_.push_back(adds ? product(from, slot, later) / squares : 0);
-    stages_[to].col(later) = stages_[from].col(later) - slopes_.back() * stages_[from].col(slot);
-  }
+  const std::size_t first_slope = slopes_.size(), later_slots = slots_.size() - slot - 1;
+  steps_.push_back({slot, from, to, adds ? squares : 0, first_slope});
+  slopes_.resize(first_slope + later_slots);
+  const Index height = columns_->factor.rows(), start = slot * height;
+  regress_on_first(stages_[from].data() + start, stages_[to].data() + start, height, adds ? squares : 0,
+                   std::span(slopes_).subspan(first_slope));
   return adds;
 }
 

@@ -1,13 +1,14 @@
 #include "adjustment/row_block.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace causalci::detail {
 namespace {
 
 // The dozen columns that most eliminations touch then stay in the first-level cache.
 constexpr Index rows_per_block = 256;
-constexpr std::size_t panel_steps = 4;
+constexpr std::size_t most_panel_steps = 4;
 
 }  // namespace
 
@@ -62,53 +63,55 @@ bool RowBlock::load_next(Index from_row) {
 void RowBlock::advance_to(std::size_t count, std::span<double> shares_kept) {
   run_vectorised([&] {
     while (done_ < count) {
-      if (starts_panel(count)) {
-        advance_by_panel();
+      if (!cluster_starts_.empty()) {
+        const Eliminations::Step& step = plan_.steps_[done_++];
+        update_held_out(step, shares_kept);
+        update_residuals(step, slots_);
         continue;
       }
-      const Eliminations::Step& step = plan_.steps_[done_++];
-      if (cluster_starts_.empty()) {
-        update_leverages(step);
-      } else {
-        update_held_out(step, shares_kept);
-      }
-      update_residuals(step, slots_);
+      const std::size_t steps = panel_steps(count);
+      if (steps == 1) advance_by_panel<1>();
+      if (steps == 2) advance_by_panel<2>();
+      if (steps == 3) advance_by_panel<3>();
+      if (steps == 4) advance_by_panel<4>();
     }
   });
 }
 
-// A panel is a run of eliminations of ascending slots, all within one stage.
-bool RowBlock::starts_panel(std::size_t count) const {
-  if (!cluster_starts_.empty() || done_ + panel_steps > count) return false;
+// A panel is a run of eliminations of ascending slots, each of which works in the stage that the first one fills.
+std::size_t RowBlock::panel_steps(std::size_t count) const {
   const Eliminations::Step* steps = &plan_.steps_[done_];
-  for (std::size_t k = 0; k < panel_steps; ++k) {
-    if (steps[k].from != steps->to || steps[k].to != steps->to) return false;
-    if (k > 0 && steps[k].slot <= steps[k - 1].slot) return false;
-  }
-  return true;
+  const std::size_t most = std::min(most_panel_steps, count - done_);
+  std::size_t k = 1;
+  while (k < most && steps[k].from == steps->to && steps[k].to == steps->to && steps[k].slot > steps[k - 1].slot) ++k;
+  return k;
 }
 
 // The same arithmetic as one step at a time, but each column after the panel is loaded and stored once.
+template <int Steps>
 void RowBlock::advance_by_panel() {
   const Eliminations::Step* steps = &plan_.steps_[done_];
-  const int stage = steps->to, end = steps[panel_steps - 1].slot + 1;
-  for (std::size_t k = 0; k < panel_steps; ++k) {
+  const int end = steps[Steps - 1].slot + 1;
+  std::array<const double*, Steps> pivots{};
+  for (int k = 0; k < Steps; ++k) {
     update_leverages(steps[k]);
     update_residuals(steps[k], end);
+    pivots[k] = residuals(steps[k].from, steps[k].slot);
   }
-  const auto pivot = [&](int k) { return residuals(stage, steps[k].slot); };
-  const double *q0 = pivot(0), *q1 = pivot(1), *q2 = pivot(2), *q3 = pivot(3);
   const Index count = rows_;
   for (int later = end; later < slots_; ++later) {
-    const auto slope = [&](int k) { return plan_.slopes_[steps[k].first_slope + (later - steps[k].slot - 1)]; };
-    const double b0 = slope(0), b1 = slope(1), b2 = slope(2), b3 = slope(3);
-    double* column = residuals(stage, later);
+    std::array<double, Steps> slopes{};
+    for (int k = 0; k < Steps; ++k) slopes[k] = plan_.slope(done_ + k, later);
+    const double* before = residuals(steps->from, later);
+    double* after = residuals(steps->to, later);
 #pragma omp simd
     for (Index row = 0; row < count; ++row) {
-      column[row] = column[row] - b0 * q0[row] - b1 * q1[row] - b2 * q2[row] - b3 * q3[row];
+      double value = before[row];
+      for (int k = 0; k < Steps; ++k) value -= slopes[k] * pivots[k][row];
+      after[row] = value;
     }
   }
-  done_ += panel_steps;
+  done_ += Steps;
 }
 
 void RowBlock::update_residuals(const Eliminations::Step& step, int end) {
@@ -139,18 +142,45 @@ void RowBlock::update_leverages(const Eliminations::Step& step) {
 // is that cluster's indicator, that fit leaves it out.
 void RowBlock::update_held_out(const Eliminations::Step& step, std::span<double> shares_kept) {
   const double *pivot = residuals(step.from, step.slot), *held_pivot = held_out(step.from, step.slot);
-  for (std::size_t cluster = 0; cluster + 1 < cluster_starts_.size(); ++cluster) {
-    const Index first = cluster_starts_[cluster], last = cluster_starts_[cluster + 1];
-    const double squares_without = step.squares - range_product(pivot, held_pivot, first, last);
+  cluster_weights_.resize(cluster_starts_.size() - 1);
+  for (std::size_t cluster = 0; cluster < cluster_weights_.size(); ++cluster) {
+    const double squares_without =
+        step.squares - range_product(pivot, held_pivot, cluster_starts_[cluster], cluster_starts_[cluster + 1]);
     const double share = step.squares > 0 ? squares_without / step.squares : 1;
-    const double weight = step.squares > 0 && share > exact_fit_tolerance ? 1 / squares_without : 0;
+    cluster_weights_[cluster] = step.squares > 0 && share > exact_fit_tolerance ? 1 / squares_without : 0;
     if (!shares_kept.empty()) shares_kept[first_cluster() + cluster] *= std::clamp(share, 0.0, 1.0);
-    for (int later = step.slot + 1; later < slots_; ++later) {
-      const double product = plan_.slopes_[step.first_slope + (later - step.slot - 1)] * step.squares;
-      const double* before = held_out(step.from, later);
-      double* after = held_out(step.to, later);
-      const double slope = (product - range_product(pivot, before, first, last)) * weight;
-      for (Index row = first; row < last; ++row) after[row] = before[row] - slope * held_pivot[row];
+  }
+  int later = step.slot + 1;
+  if (rows_ < least_vector_rows * std::ssize(cluster_weights_)) {
+    for (; later + 4 <= slots_; later += 4) update_held_out_slots<4>(step, later);
+    for (; later + 2 <= slots_; later += 2) update_held_out_slots<2>(step, later);
+  }
+  for (; later < slots_; ++later) update_held_out_slots<1>(step, later);
+}
+
+// Short clusters are summed row by row, so several slots share the loops, and hide each other's latency.
+template <int Count>
+void RowBlock::update_held_out_slots(const Eliminations::Step& step, int first_slot) {
+  const double *pivot = residuals(step.from, step.slot), *held_pivot = held_out(step.from, step.slot);
+  const double* before = held_out(step.from, first_slot);
+  double* after = held_out(step.to, first_slot);
+  const double* whole_slopes = &plan_.slopes_[step.first_slope + (first_slot - step.slot - 1)];
+  const Index stride = stride_;
+  for (std::size_t cluster = 0; cluster < cluster_weights_.size(); ++cluster) {
+    const Index first = cluster_starts_[cluster], last = cluster_starts_[cluster + 1];
+    std::array<double, Count> slopes{};
+    if constexpr (Count == 1) {
+      slopes[0] = range_product(pivot, before, first, last);
+    } else {
+      for (Index row = first; row < last; ++row) {
+        for (int k = 0; k < Count; ++k) slopes[k] += pivot[row] * before[k * stride + row];
+      }
+    }
+    for (int k = 0; k < Count; ++k)
+      slopes[k] = (whole_slopes[k] * step.squares - slopes[k]) * cluster_weights_[cluster];
+    for (Index row = first; row < last; ++row) {
+      const double value = held_pivot[row];
+      for (int k = 0; k < Count; ++k) after[k * stride + row] = before[k * stride + row] - slopes[k] * value;
     }
   }
 }

@@ -14,6 +14,9 @@ namespace causalci::detail {
 // cluster if less than this share of its sum of squares is left. No other column's size is ever judged by it.
 inline constexpr double exact_fit_tolerance = 1e-10;
 
+// In a sum over fewer rows, adding up the lanes of a vector would cost more than it saves.
+inline constexpr Index least_vector_rows = 24;
+
 // A block holds whole clusters.
 class RowBlock {
  public:
@@ -45,12 +48,15 @@ class RowBlock {
   double* column(int stage, int index) { return values_.data() + (stage * stage_width_ + index) * stride_; }
   bool move_on();
   void copy_rows(const AdjustedSample& sample);
-  bool starts_panel(std::size_t count) const;
+  std::size_t panel_steps(std::size_t count) const;
+  template <int Steps>
   void advance_by_panel();
   // Of the later slots, up to but not including `end`.
   void update_residuals(const Eliminations::Step& step, int end);
   void update_leverages(const Eliminations::Step& step);
   void update_held_out(const Eliminations::Step& step, std::span<double> shares_kept);
+  template <int Count>
+  void update_held_out_slots(const Eliminations::Step& step, int first_slot);
 
   const Eliminations& plan_;
   Index all_rows_;
@@ -63,6 +69,7 @@ class RowBlock {
   Index first_ = 0, rows_ = 0, next_cluster_ = 0;
   std::size_t done_ = 0;
   std::vector<Index> cluster_starts_;
+  std::vector<double> cluster_weights_;  // In one elimination: 1 / the pivot's sum of squares without each cluster.
   PaddedColumn values_;
 };
 
@@ -73,6 +80,11 @@ void for_each_block(const Eliminations& plan, const AdjustedSample& sample, Moni
 // The inner product of two columns over a range of rows, for use inside a vectorised kernel.
 inline double range_product(const double* a, const double* b, Index first, Index last) {
   double sum = 0;
+  if (last - first < least_vector_rows) {
+    for (Index row = first; row < last; ++row) sum += a[row] * b[row];
+    return sum;
+  }
+#pragma omp simd reduction(+ : sum)
   for (Index row = first; row < last; ++row) sum += a[row] * b[row];
   return sum;
 }

@@ -30,10 +30,10 @@ std::array<double, 8> product_tile(const std::array<const double*, 2>& left, con
 }
 
 // Count neighbouring columns from one row on. Past the last column, that one is repeated.
-template <int Count>
-std::array<const double*, Count> column_starts(std::span<const PaddedColumn> columns, Index col, Index row) {
+template <int Count, class Column>
+std::array<const double*, Count> column_starts(std::span<const Column> columns, Index col, Index row) {
   std::array<const double*, Count> starts{};
-  for (int k = 0; k < Count; ++k) starts[k] = columns[std::min<Index>(col + k, std::ssize(columns) - 1)].data() + row;
+  for (int k = 0; k < Count; ++k) starts[k] = &columns[std::min<Index>(col + k, std::ssize(columns) - 1)][row];
   return starts;
 }
 
@@ -48,6 +48,35 @@ void combine_some(double* out, double keep, const std::array<const double*, 4>& 
     for (int k = 0; k < Count; ++k) sum += factors[k] * columns[k][row];
     out[row] = sum;
   }
+}
+
+template <class Column>
+MatrixXd products_by_tiles(std::span<const Column> left, std::span<const Column> right, const PaddedColumn& weights,
+                           InstructionSet instructions, Monitor& monitor) {
+  const Index height = std::ssize(left), width = std::ssize(right);
+  const bool symmetric = left.data() == right.data() && height == width;
+  MatrixXd products = MatrixXd::Zero(height, width);
+  double* out = products.data();
+  for (Index first = 0; first < std::ssize(weights); first += cached_rows) {
+    monitor.check();
+    const Index rows = std::min(cached_rows, std::ssize(weights) - first);
+    const auto kernel = [&] {
+      for (Index a = 0; a < height; a += 2) {
+        for (Index b = symmetric ? a : 0; b < width; b += 4) {
+          const std::array<double, 8> sums = product_tile(
+              column_starts<2>(left, a, first), column_starts<4>(right, b, first), weights.data() + first, rows);
+          for (Index k = 0; k < 8; ++k) {
+            if (a + k / 4 < height && b + k % 4 < width) out[(b + k % 4) * height + a + k / 4] += sums[k];
+          }
+        }
+      }
+    };
+    run_vectorised(kernel, instructions);
+  }
+  for (Index b = 0; symmetric && b < width; ++b) {
+    for (Index a = 0; a < b; ++a) products(b, a) = products(a, b);
+  }
+  return products;
 }
 
 }  // namespace
@@ -75,30 +104,11 @@ void combine_columns(PaddedColumn& target, double keep, std::span<const PaddedCo
 
 MatrixXd weighted_products(std::span<const PaddedColumn> left, std::span<const PaddedColumn> right,
                            const PaddedColumn& weights, InstructionSet instructions, Monitor& monitor) {
-  const Index height = std::ssize(left), width = std::ssize(right);
-  const bool symmetric = left.data() == right.data() && height == width;
-  MatrixXd products = MatrixXd::Zero(height, width);
-  double* out = products.data();
-  for (Index first = 0; first < std::ssize(weights); first += cached_rows) {
-    monitor.check();
-    const Index rows = std::min(cached_rows, std::ssize(weights) - first);
-    const auto kernel = [&] {
-      for (Index a = 0; a < height; a += 2) {
-        for (Index b = symmetric ? a : 0; b < width; b += 4) {
-          const std::array<double, 8> sums = product_tile(
-              column_starts<2>(left, a, first), column_starts<4>(right, b, first), weights.data() + first, rows);
-          for (Index k = 0; k < 8; ++k) {
-            if (a + k / 4 < height && b + k % 4 < width) out[(b + k % 4) * height + a + k / 4] += sums[k];
-          }
-        }
-      }
-    };
-    run_vectorised(kernel, instructions);
-  }
-  for (Index b = 0; symmetric && b < width; ++b) {
-    for (Index a = 0; a < b; ++a) products(b, a) = products(a, b);
-  }
-  return products;
+  return products_by_tiles(left, right, weights, instructions, monitor);
+}
+
+MatrixXd weighted_products(std::span<const double* const> columns, const PaddedColumn& weights, Monitor& monitor) {
+  return products_by_tiles(columns, columns, weights, instruction_set(), monitor);
 }
 
 }  // namespace causalci::detail

@@ -40,5 +40,7 @@ void combine_columns(PaddedColumn& target, double keep, std::span<const PaddedCo
 // left' diag(weights) right. It takes half the time if both are the same columns.
 MatrixXd weighted_products(std::span<const PaddedColumn> left, std::span<const PaddedColumn> right,
                            const PaddedColumn& weights, InstructionSet instructions, Monitor& monitor);
+// The same for columns that may lie anywhere, with themselves.
+MatrixXd weighted_products(std::span<const double* const> columns, const PaddedColumn& weights, Monitor& monitor);
 
 }  // namespace causalci::detail

@@ -1,8 +1,22 @@
 #include "numeric/splines.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace causalci::detail {
+namespace {
+
+// Puts the values of some ascending ranks, all from `first` up to `end`, where a sort would. Each halves the others'
+// range.
+void select_ranks(std::vector<double>& values, Index first, Index end, std::span<const Index> ranks) {
+  if (ranks.empty()) return;
+  const std::size_t middle = ranks.size() / 2;
+  std::nth_element(values.begin() + first, values.begin() + ranks[middle], values.begin() + end);
+  select_ranks(values, first, ranks[middle], ranks.first(middle));
+  select_ranks(values, ranks[middle] + 1, end, ranks.subspan(middle + 1));
+}
+
+}  // namespace
 
 int spline_parts(Index rows, Index curved_columns) {
   Index parts = 10;
@@ -11,13 +25,13 @@ int spline_parts(Index rows, Index curved_columns) {
 }
 
 std::vector<double> spline_knots(std::vector<double> values, int parts) {
+  std::vector<Index> ranks(parts + 1);
+  for (Index k = 0; k <= parts; ++k) ranks[k] = k * (std::ssize(values) - 1) / parts;
+  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
+  select_ranks(values, 0, std::ssize(values), ranks);
   std::vector<double> knots;
-  auto unsorted = values.begin();
-  for (Index k = 0; k <= parts; ++k) {
-    const auto knot = values.begin() + k * (std::ssize(values) - 1) / parts;
-    std::nth_element(unsorted, knot, values.end());
-    if (knots.empty() || *knot > knots.back()) knots.push_back(*knot);
-    unsorted = knot;
+  for (const Index rank : ranks) {
+    if (knots.empty() || values[rank] > knots.back()) knots.push_back(values[rank]);
   }
   return knots;
 }

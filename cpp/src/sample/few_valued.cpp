@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -44,16 +45,17 @@ bool values_are_few(Index rows, const ValueAt& value_at) {
   const auto key_at = [&](Index position) { return value_key(value_at(position)); };
 
   std::array<Index, 1 << bucket_bits> counts{};
-  std::array<std::uint64_t, 1 << bucket_bits> last_keys{};
-  bool merged = false;
-  for (Index position = 0; position < rows; ++position) {
-    const std::uint64_t key = key_at(position);
-    const std::size_t bucket = bucket_of(key);
-    merged = merged || (counts[bucket] > 0 && last_keys[bucket] != key);
-    last_keys[bucket] = key;
-    ++counts[bucket];
-  }
+  for (Index position = 0; position < rows; ++position) ++counts[bucket_of(key_at(position))];
   if (!counts_are_few_valued(counts, rows)) return false;
+
+  std::array<std::optional<std::uint64_t>, 1 << bucket_bits> first_keys;
+  bool merged = false;
+  for (Index position = 0; position < rows && !merged; ++position) {
+    const std::uint64_t key = key_at(position);
+    std::optional<std::uint64_t>& first = first_keys[bucket_of(key)];
+    if (!first) first = key;
+    merged = *first != key;
+  }
   if (!merged) return true;
 
   std::vector<std::uint64_t> keys(rows);

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "numeric/column_sums.hpp"
 #include "numeric/distributions.hpp"
 #include "step_tests/environment_pool.hpp"
 
@@ -27,7 +28,7 @@ constexpr double dropped_mean_square = 1e-12;
 int eliminate_leading(MatrixXd& matrix, Index count, double least_pivot) {
   const Index size = matrix.rows();
   double* values = matrix.data();
-  return run_vectorised([=] {
+  const auto kernel = [=] {
     int rank = 0;
     for (Index pivot = 0; pivot < count; ++pivot) {
       double* source = values + pivot * size;
@@ -45,7 +46,8 @@ int eliminate_leading(MatrixXd& matrix, Index count, double least_pivot) {
       }
     }
     return rank;
-  });
+  };
+  return run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));  // The columns are short.
 }
 
 // With X an environment's regressors, let G = X'X, H = X' diag(w) X and t = X's. F spans the fits X b whose sum of G b
@@ -94,8 +96,8 @@ class EquationWorker : public StepTest::Worker {
     MatrixXd system = MatrixXd::Zero(size + 1, size + 1);
     int degrees_of_freedom = -pooled_rank;
     for (const auto& block : spared.blocks) {
+      copy_gram(*block, system);
       for (Index col = 0; col < size; ++col) {
-        for (Index row = 0; row < size; ++row) system(row, col) = block->gram(regressors_[row], regressors_[col]);
         system(size, col) = block->gram(step_.next, regressors_[col]) - system.col(col).head(size).dot(slopes_);
       }
       degrees_of_freedom += eliminate_leading(system, size, least_squares);
@@ -126,17 +128,27 @@ class EquationWorker : public StepTest::Worker {
   // Puts H, G and t down the first columns of the system, with s scaled to mean square 1.
   void load_block(const EquationBlock& block, double scale, MatrixXd& system) {
     const Index size = std::ssize(regressors_);
-    columns_.resize(size);
-    for (Index k = 0; k < size; ++k) columns_[k] = block.columns[regressors_[k]];
+    const Index rows = std::ssize(block.columns.back());
+    columns_.clear();
+    for (const int v : regressors_) columns_.push_back(block.columns[v].data());
     residual_ = block.columns[step_.next];
-    const VectorXd coefficients = -scale * slopes_;
-    combine_columns(residual_, scale, columns_, coefficients.data(), instruction_set());
-    weights_ = residual_;
-    for (double& value : weights_) value = 1 - equation_row_share + equation_row_share * value * value;
-    system.topLeftCorner(size, size) = weighted_products(columns_, columns_, weights_, instruction_set(), monitor_);
-    system.block(size, 0, size, size) = block.gram(regressors_, regressors_);
-    system.block(2 * size, 0, 1, size) =
-        weighted_products({&residual_, 1}, columns_, block.columns.back(), instruction_set(), monitor_);
+    subtract_weighted_sum(residual_.data(), columns_, slopes_, rows);
+    weights_.resize(rows);
+    for (Index row = 0; row < rows; ++row) {
+      const double value = scale * residual_[row];
+      weights_[row] = 1 - equation_row_share + equation_row_share * value * value;
+    }
+    system.topLeftCorner(size, size) = weighted_products(columns_, weights_, monitor_);
+    copy_gram(block, system.middleRows(size, size));
+    system.block(2 * size, 0, 1, size) = scale * inner_products(columns_, residual_.data(), rows).transpose();
+  }
+
+  // Of the regressors, to the top left.
+  void copy_gram(const EquationBlock& block, Eigen::Ref<MatrixXd> out) const {
+    for (Index col = 0; col < std::ssize(regressors_); ++col) {
+      const double* source = block.gram.col(regressors_[col]).data();
+      for (Index row = 0; row < std::ssize(regressors_); ++row) out(row, col) = source[regressors_[row]];
+    }
   }
 
   const MovedVariables& moved_;
@@ -146,7 +158,7 @@ class EquationWorker : public StepTest::Worker {
   std::vector<int> regressors_;  // The column of ones, and then the placed variables.
   VectorXd slopes_;
   double residual_squares_ = 0;
-  std::vector<PaddedColumn> columns_;
+  ColumnList columns_;
   PaddedColumn residual_, weights_;
 };
 
