@@ -16,7 +16,7 @@ struct DesignOptions {
   std::span<const double> weights{};
   bool curves = false;
   std::span<const int> categorical{};  // Variables whose values are labels.
-  std::span<const Index> rows{};       // Use only these of the data's rows; all of them if empty.
+  std::span<const Index> rows{};       // Use only these distinct rows of the data; all if empty.
   bool keep_singletons = false;        // Otherwise a row that is alone in its level is left out.
 };
 

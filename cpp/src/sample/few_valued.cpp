@@ -66,6 +66,8 @@ bool values_are_few(Index rows, const ValueAt& value_at) {
 }  // namespace
 
 bool is_few_valued(const Design& design, int variable) {
+  if (design.rows() == design.data().rows)
+    return is_few_valued(design.data(), variable);  // Quicker in their own order.
   return values_are_few(design.rows(),
                         [&](Index position) { return design.data()(design.source_row(position), variable); });
 }

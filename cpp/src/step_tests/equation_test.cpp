@@ -22,16 +22,24 @@ constexpr double equation_row_share = 0.25;
 // variable constant.
 constexpr double dropped_mean_square = 1e-12;
 
-// Cholesky's elimination of the first `count` columns of a symmetric matrix's lower triangle, which leaves their Schur
+// The eliminations update this many rows at once. Their columns are too short to afford a remainder.
+constexpr Index rows_at_once = 8;
+
+// A symmetric matrix, of which only the lower triangle counts, with rows added to fill the last group.
+MatrixXd padded_system(Index size) {
+  return MatrixXd::Zero((size + rows_at_once - 1) / rows_at_once * rows_at_once, size);
+}
+
+// Cholesky's elimination of the first `count` columns of a padded system, which leaves their Schur
 // complement in the rest. A column whose pivot is at most `least_pivot` is skipped, and its pivot set to 0. Returns the
 // number of the others.
 int eliminate_leading(MatrixXd& matrix, Index count, double least_pivot) {
-  const Index size = matrix.rows();
+  const Index height = matrix.rows(), size = matrix.cols();
   double* values = matrix.data();
   const auto kernel = [=] {
     int rank = 0;
     for (Index pivot = 0; pivot < count; ++pivot) {
-      double* source = values + pivot * size;
+      double* source = values + pivot * height;
       if (!(source[pivot] > least_pivot)) {
         source[pivot] = 0;
         continue;
@@ -40,14 +48,16 @@ int eliminate_leading(MatrixXd& matrix, Index count, double least_pivot) {
       const double reciprocal = 1 / source[pivot];
       for (Index col = pivot + 1; col < size; ++col) {
         const double multiplier = source[col] * reciprocal;
-        double* target = values + col * size;
+        double* target = values + col * height;
+        for (Index first = col - col % rows_at_once; first < height; first += rows_at_once) {
 #pragma omp simd
-        for (Index row = col; row < size; ++row) target[row] -= multiplier * source[row];
+          for (Index row = 0; row < rows_at_once; ++row) target[first + row] -= multiplier * source[first + row];
+        }
       }
     }
     return rank;
   };
-  return run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));  // The columns are short.
+  return run_vectorised(kernel);
 }
 
 // With X an environment's regressors, let G = X'X, H = X' diag(w) X and t = X's. F spans the fits X b whose sum of G b
@@ -76,14 +86,15 @@ class EquationWorker : public StepTest::Worker {
     if (residual_squares_ < least_squares || surely_passes(spared, least_squares, pooled_rank)) return 1;
 
     const Index size = std::ssize(regressors_);
-    MatrixXd system = MatrixXd::Zero(2 * size + 1, 2 * size + 1);
+    MatrixXd system = padded_system(2 * size + 1);
     int degrees_of_freedom = -pooled_rank;
     for (const auto& block : spared.blocks) {
       load_block(*block, std::sqrt(spared.rows / residual_squares_), system);
       degrees_of_freedom += eliminate_leading(system, size, least_squares);
     }
     if (degrees_of_freedom < 1) return 1;
-    MatrixXd quadratic = -system.bottomRightCorner(size + 1, size + 1);
+    MatrixXd quadratic = padded_system(size + 1);
+    quadratic.topRows(size + 1) = -system.block(size, size, size + 1, size + 1);
     eliminate_leading(quadratic, size, least_squares);
     // mean(s^2) is too small by the share of the rows that the covariates use up.
     return chi_square_tail(quadratic(size, size) * (1 - spared.covariates / spared.rows), degrees_of_freedom);
@@ -93,7 +104,7 @@ class EquationWorker : public StepTest::Worker {
   // adjusted p-value of 1, the rows are not needed.
   bool surely_passes(const Spared& spared, double least_squares, int pooled_rank) const {
     const Index size = std::ssize(regressors_);
-    MatrixXd system = MatrixXd::Zero(size + 1, size + 1);
+    MatrixXd system = padded_system(size + 1);
     int degrees_of_freedom = -pooled_rank;
     for (const auto& block : spared.blocks) {
       copy_gram(*block, system);
@@ -112,8 +123,9 @@ class EquationWorker : public StepTest::Worker {
     regressors_.insert(regressors_.begin(), moved_.variables());
     std::vector<int> all = regressors_;
     all.push_back(step_.next);
-    MatrixXd gram = spared.gram(all, all);
     const Index size = std::ssize(regressors_);
+    MatrixXd gram = padded_system(size + 1);
+    gram.topRows(size + 1) = spared.gram(all, all);
     const int rank = eliminate_leading(gram, size, least_squares);
     residual_squares_ = gram(size, size);
     slopes_.setZero(size);
