@@ -12,19 +12,23 @@ namespace {
 // Of adjacent columns, regresses each later one on the first, whose sum of squares is given; or on nothing, if that is
 // 0. The residuals go to the same places in `after`, which may be `before`.
 void regress_on_first(const double* before, double* after, Index height, double squares, std::span<double> slopes) {
+  Index used = height;  // The factor is triangular, so a column mostly ends in zeros.
+  while (used > 0 && before[used - 1] == 0) --used;
+  used = std::min(height, (used + 3) / 4 * 4);
   const auto kernel = [=] {
     for (Index k = 0; k < std::ssize(slopes); ++k) {
       const double* column = before + (k + 1) * height;
       double product = 0;
 #pragma omp simd reduction(+ : product)
-      for (Index row = 0; row < height; ++row) product += before[row] * column[row];
+      for (Index row = 0; row < used; ++row) product += before[row] * column[row];
       slopes[k] = squares > 0 ? product / squares : 0;
     }
+    const Index written = after == before ? used : height;
     for (Index k = 0; k < std::ssize(slopes); ++k) {
       const Index start = (k + 1) * height;
       const double slope = slopes[k];
 #pragma omp simd
-      for (Index row = 0; row < height; ++row) after[start + row] = before[start + row] - slope * before[row];
+      for (Index row = 0; row < written; ++row) after[start + row] = before[start + row] - slope * before[row];
     }
   };
   run_vectorised(kernel, std::min(instruction_set(), InstructionSet::avx2));  // The columns are short.

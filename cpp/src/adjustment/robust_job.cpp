@@ -97,8 +97,8 @@ RobustJob::RobustJob(MatrixView data, const RobustOptions& job_options, Orders o
       design(design_of_job(data, options, limit.monitor())),
       sample(design, limit.monitor()),
       supports(sample),
-      sample_findings(
-          sample_diagnostics(data, options, {.continuous_columns = false, .independent_rows = !sample.clustered()})) {
+      sample_findings(sample_diagnostics(data, options, limit.monitor(),
+                                         {.continuous_columns = false, .independent_rows = !sample.clustered()})) {
   for (const Diagnostic& finding : cluster_diagnostics(design.clusters())) sample_findings.push_back(finding);
   for (const Diagnostic& finding : design_diagnostics(design)) sample_findings.push_back(finding);
 }

@@ -132,7 +132,7 @@ void diagnose_fit(const Model& model, AlmostDagFit& fit) {
     add_diagnostic(fit, standardised_columns(model.sample.moments, all, model.options));
   }
   if (has_rows(model.sample.data)) {
-    add_diagnostics(fit, sample_diagnostics(model.sample.data, model.options));
+    add_diagnostics(fit, sample_diagnostics(model.sample.data, model.options, model.sample.monitor));
   } else {
     add_diagnostic(fit, unchecked_rows());
   }

@@ -87,7 +87,7 @@ BoundedAnalysis::BoundedAnalysis(MatrixView data, const std::vector<double>& sca
       monitor_(options, AtTimeLimit::carry_on),
       memory_(options),
       problem_(data, scales, knowledge, options, monitor_),
-      sample_diagnostics_(sample_diagnostics(data, options)),
+      sample_diagnostics_(sample_diagnostics(data, options, monitor_)),
       least_(find_least_ratio(windows_at(least_ratio_level), numbering_order(problem_.variables()))) {}
 
 const Windows& BoundedAnalysis::windows_at(double alpha) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "numeric/random.hpp"
@@ -74,18 +75,21 @@ struct ChancePairs {
 };
 
 ChancePairs chance_pairs(MatrixView data, const RowList& rows, const std::vector<RowHash>& hashes,
-                         const std::vector<RowHash>& sorted_hashes, double all_pairs) {
+                         const std::vector<RowHash>& sorted_hashes, double all_pairs, Monitor& monitor) {
   ChancePairs chance{.if_independent = all_pairs};
+  std::vector<std::pair<double, RowHash>> cells(rows.size());  // Each with its row's hash.
   std::vector<double> values(rows.size());
   for (std::ptrdiff_t col = 0; col < data.cols; ++col) {
-    std::ranges::transform(rows, values.begin(), [&](std::ptrdiff_t row) { return data(row, col); });
-    std::ranges::sort(values);
+    monitor.check();
+    for (std::size_t k = 0; k < rows.size(); ++k) cells[k] = {data(rows[k], col), hashes[k]};
+    std::ranges::sort(cells);
+    for (std::size_t k = 0; k < rows.size(); ++k) values[k] = cells[k].first;
     chance.if_independent *= equal_pairs(values) / all_pairs;
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-      const double value = data(rows[k], col);
-      const auto next = std::ranges::upper_bound(values, value);
-      if (next == values.end()) continue;
-      const RowHash stepped = hashes[k] - cell_hash(value, col) + cell_hash(*next, col);
+    auto next = values.begin();
+    for (const auto& [value, hash] : cells) {
+      while (next != values.end() && *next <= value) ++next;
+      if (next == values.end()) break;
+      const RowHash stepped = hash - cell_hash(value, col) + cell_hash(*next, col);
       chance.neighbours += static_cast<double>(std::ranges::equal_range(sorted_hashes, stepped).size());
     }
   }
@@ -94,7 +98,7 @@ ChancePairs chance_pairs(MatrixView data, const RowList& rows, const std::vector
 
 }  // namespace
 
-std::optional<double> mean_copies_of_repeated_rows(MatrixView data, MatrixView covariates) {
+std::optional<double> mean_copies_of_repeated_rows(MatrixView data, MatrixView covariates, Monitor& monitor) {
   const RowList rows = rows_to_compare(data.rows);
   const auto drawn = static_cast<double>(rows.size());
   const double all_pairs = drawn * (drawn - 1) / 2;
@@ -116,7 +120,7 @@ std::optional<double> mean_copies_of_repeated_rows(MatrixView data, MatrixView c
 
   // Where the law of the rows is smooth on the scale of a step, each column gives twice as many neighbours as there
   // are equal pairs. Where it is not, as for indicators, the product of the columns' own chances is about right.
-  const ChancePairs chance = chance_pairs(data, rows, hashes, sorted, all_pairs);
+  const ChancePairs chance = chance_pairs(data, rows, hashes, sorted, all_pairs, monitor);
   if (pairs < 2 * chance.neighbours || pairs < 10 * chance.if_independent) return {};
   return 1 + pairs * copies_per_pair;
 }

@@ -86,7 +86,8 @@ std::optional<Diagnostic> object_to_discrete(const std::vector<int>& columns, Ma
       columns};
 }
 
-std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions& options, const SampleChecks& checks) {
+std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions& options, Monitor& monitor,
+                                           const SampleChecks& checks) {
   std::vector<Diagnostic> found;
   if (checks.continuous_columns) {
     if (auto discrete = object_to_discrete(discrete_columns(data), data, options))
@@ -95,7 +96,7 @@ std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions&
   if (!checks.independent_rows) return found;
   const Matrix with_codes = covariates_and_codes(data, options);
   const MatrixView covariates = options.categories.empty() ? options.adjust_for : with_codes;
-  if (const std::optional<double> copies = mean_copies_of_repeated_rows(data, covariates)) {
+  if (const std::optional<double> copies = mean_copies_of_repeated_rows(data, covariates, monitor)) {
     found.push_back(object_to_repeats(*copies));
   }
   if (const std::vector<int> serial = serially_correlated_columns(data, covariates); !serial.empty()) {

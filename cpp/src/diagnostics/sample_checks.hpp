@@ -6,6 +6,7 @@
 
 #include "causalci/options.hpp"
 #include "runtime/findings.hpp"
+#include "runtime/parallel.hpp"
 
 namespace causalci::detail {
 
@@ -19,7 +20,7 @@ struct SampleChecks {
 
 // Signs that the rows are not independent draws of continuous variables: "discrete_columns", "repeated_rows" and
 // "serial_correlation".
-std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions& options,
+std::vector<Diagnostic> sample_diagnostics(MatrixView data, const CommonOptions& options, Monitor& monitor,
                                            const SampleChecks& checks = {});
 
 // The first check in two steps, for a method that allows some discrete columns: those with at most ten distinct

@@ -69,8 +69,8 @@ double residual_kurtosis(MatrixView data, const Moments& moments, const std::vec
 }
 
 void check_columns(MatrixView data, const Moments& moments, const std::vector<int>& order,
-                   const std::vector<int>& columns, const CommonOptions& options, const Clusters& clusters,
-                   std::vector<Diagnostic>& diagnostics) {
+                   const std::vector<int>& columns, const CommonOptions& options, Monitor& monitor,
+                   const Clusters& clusters, std::vector<Diagnostic>& diagnostics) {
   const std::string subject =
       columns.size() == order.size() ? "the columns" : "columns " + column_names(options, columns);
   std::vector<int> sorted = columns;
@@ -90,7 +90,7 @@ void check_columns(MatrixView data, const Moments& moments, const std::vector<in
                                 "for outliers, or use method 'bounded' or 'independence', which allow for heavy tails"),
                            sorted});
   }
-  for (Diagnostic& found : sample_diagnostics(data, options, {.independent_rows = clusters.empty()})) {
+  for (Diagnostic& found : sample_diagnostics(data, options, monitor, {.independent_rows = clusters.empty()})) {
     diagnostics.push_back(std::move(found));
   }
 }
@@ -99,7 +99,7 @@ void check_columns(MatrixView data, const Moments& moments, const std::vector<in
 
 std::vector<Diagnostic> assumption_diagnostics(MatrixView data, const Moments& moments, const std::vector<int>& order,
                                                double equal_variance_pvalue, const CommonOptions& options,
-                                               const Clusters& clusters) {
+                                               Monitor& monitor, const Clusters& clusters) {
   std::vector<Diagnostic> diagnostics;
   if (equal_variance_pvalue < assumption_check_level) {
     const std::string size = equal_variance_pvalue < 1e-12 ? "< 1e-12" : text("= ", equal_variance_pvalue);
@@ -112,15 +112,15 @@ std::vector<Diagnostic> assumption_diagnostics(MatrixView data, const Moments& m
          {},
          equal_variance_pvalue});
   }
-  check_columns(data, moments, order, order, options, clusters, diagnostics);
+  check_columns(data, moments, order, order, options, monitor, clusters, diagnostics);
   return diagnostics;
 }
 
 std::vector<Diagnostic> pair_assumption_diagnostics(MatrixView data, const Moments& moments,
                                                     const std::vector<int>& order, const std::vector<int>& columns,
-                                                    const CommonOptions& options) {
+                                                    const CommonOptions& options, Monitor& monitor) {
   std::vector<Diagnostic> diagnostics;
-  check_columns(data, moments, order, columns, options, {}, diagnostics);
+  check_columns(data, moments, order, columns, options, monitor, {}, diagnostics);
   return diagnostics;
 }
 

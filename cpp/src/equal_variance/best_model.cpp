@@ -13,12 +13,12 @@ std::vector<Precedence> checked_orders(MatrixView data, const Knowledge& knowled
 }
 
 std::vector<Diagnostic> best_model_diagnostics(MatrixView data, const Moments& moments, const Lattice& lattice,
-                                               const CommonOptions& options) {
+                                               const CommonOptions& options, Monitor& monitor) {
   // The cached critical value spares the usual case a numerical integration.
   const ImbalanceLaw law(moments.degrees_of_freedom(), moments.variables());
   const double statistic = imbalance(moments.factor, lattice.least_cost());
   const double pvalue = statistic > law.critical(assumption_check_level) ? law.tail(statistic) : 1;
-  return assumption_diagnostics(data, moments, lattice.best_order(), pvalue, options);
+  return assumption_diagnostics(data, moments, lattice.best_order(), pvalue, options, monitor);
 }
 
 }  // namespace causalci::detail

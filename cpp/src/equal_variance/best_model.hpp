@@ -14,6 +14,6 @@ std::vector<Precedence> checked_orders(MatrixView data, const Knowledge& knowled
 
 // The assumption checks, given a lattice that holds the best ordering.
 std::vector<Diagnostic> best_model_diagnostics(MatrixView data, const Moments& moments, const Lattice& lattice,
-                                               const CommonOptions& options);
+                                               const CommonOptions& options, Monitor& monitor);
 
 }  // namespace causalci::detail

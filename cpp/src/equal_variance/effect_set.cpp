@@ -90,7 +90,7 @@ class EffectJob {
   }
 
   void report_best_model(const Lattice& lattice) {
-    diagnostics_ = best_model_diagnostics(data_, moments_, lattice, options_);
+    diagnostics_ = best_model_diagnostics(data_, moments_, lattice, options_, resources_.monitor);
     const std::vector<int> order = lattice.best_order();
     const MatrixXd reordered = reorder_factor(moments_.factor, order);
     std::vector<Index> position(order.size());
@@ -184,7 +184,7 @@ class EffectJob {
       const auto involves = [v](const EffectSet& set) { return set.pair.cause == v || set.pair.effect == v; };
       if (std::ranges::any_of(sets_, involves)) involved.push_back(v);
     }
-    diagnostics_ = pair_assumption_diagnostics(data_, moments_, order, involved, options_);
+    diagnostics_ = pair_assumption_diagnostics(data_, moments_, order, involved, options_, resources_.monitor);
   }
 
   MatrixView data_;  // With no rows, for a covariance matrix.

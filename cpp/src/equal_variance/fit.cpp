@@ -65,7 +65,7 @@ EqualVarianceFit fit_observations(const Observations& observations, const EqualV
   EqualVarianceFit fit;
   {
     const Lattice best = search_orderings(moments.factor, admissible, {}, resources.memory, resources.monitor);
-    add_diagnostics(fit, best_model_diagnostics(data, moments, best, options));
+    add_diagnostics(fit, best_model_diagnostics(data, moments, best, options, resources.monitor));
     fit.order = best.best_order();
   }
   ConstrainedOptimum optimum{fit.order, {}};

@@ -52,7 +52,7 @@ BootstrapReplicates bootstrap_greedy(MatrixView data, const GreedyBootstrapOptio
   const double pvalue = plan.clusters.empty() ? survey.equal_variance_pvalue
                                               : clustered_imbalance_pvalue(data, moments, survey.best, plan, monitor);
   const std::vector<Diagnostic> diagnostics =
-      assumption_diagnostics(data, moments, survey.best, pvalue, options, plan.clusters);
+      assumption_diagnostics(data, moments, survey.best, pvalue, options, monitor, plan.clusters);
 
   const FittedGraph estimate = GreedySearch(admissible).fit(moments.factor, moments.rows, monitor);
   return run_bootstrap(data, moments, plan, estimate, diagnostics, monitor, [&] {

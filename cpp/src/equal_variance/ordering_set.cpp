@@ -37,7 +37,7 @@ OrderingSet plausible_orderings(const Observations& observations, const Ordering
   set.may_precede = lattice.may_precede();
   set.equal_variance_pvalue = ImbalanceLaw(moments.degrees_of_freedom(), moments.variables())
                                   .tail(imbalance(moments.factor, lattice.least_cost()));
-  add_diagnostics(set, best_model_diagnostics(data, moments, lattice, options));
+  add_diagnostics(set, best_model_diagnostics(data, moments, lattice, options, resources.monitor));
   return set;
 }
 

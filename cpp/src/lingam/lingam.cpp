@@ -175,8 +175,8 @@ WholeLingamFit fit_all_rows(MatrixView data, const CommonOptions& options, const
                             options));
   add_diagnostic(fit, gaussian_errors(fit.gaussian_pvalues, model, options));
   add_diagnostic(fit, object_to_discrete(not_put_first(discrete_columns(data), model), data, options));
-  add_diagnostics(
-      fit, sample_diagnostics(data, options, {.continuous_columns = false, .independent_rows = clusters.empty()}));
+  add_diagnostics(fit, sample_diagnostics(data, options, monitor,
+                                          {.continuous_columns = false, .independent_rows = clusters.empty()}));
   return whole;
 }
 

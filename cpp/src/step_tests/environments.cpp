@@ -24,7 +24,8 @@ void recheck_serial_correlation(RobustJob& job, const EnvironmentLayout& layout)
       values -= values.mean();
     }
   }
-  for (const Diagnostic& finding : sample_diagnostics(centred, layout.options(), {.continuous_columns = false})) {
+  for (const Diagnostic& finding :
+       sample_diagnostics(centred, layout.options(), job.limit.monitor(), {.continuous_columns = false})) {
     if (is_serial_correlation(finding)) job.sample_findings.push_back(finding);
   }
 }
