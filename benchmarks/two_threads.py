@@ -46,7 +46,10 @@ def time_rounds(call: Call, wanted: int) -> tuple[list[Round], list[Round]]:
     with ThreadPoolExecutor(1) as helper:
         before = has_two_cores(helper)
         while len(counted) < wanted and time.monotonic() < give_up:
-            one, two = (seconds(partial(call, threads=count), repeats=1, wall=True) for count in (1, 2))
+            counts = (1, 2) if len(every) % 2 else (2, 1)
+            call(threads=counts[1])  # The control has emptied the caches.
+            times = {count: seconds(partial(call, threads=count), repeats=1, wall=True) for count in counts}
+            one, two = times[1], times[2]
             every.append((one, two))
             after = has_two_cores(helper)
             if before and after:
@@ -59,7 +62,7 @@ def gain(rounds: Sequence[Round]) -> float:
     return median(one / two for one, two in rounds)
 
 
-def two_threads_over_one(name: str, calls: Sequence[Call], *, at_least: float | None, rounds: int = 15) -> Figure:
+def two_threads_over_one(name: str, calls: Sequence[Call], *, at_least: float | None, rounds: int = 30) -> Figure:
     """Return the least gain among the calls. The note has their median, and the same with no round left out."""
     assert all(call(threads=1) == call(threads=2) for call in calls)
     counted, every = zip(*(time_rounds(call, rounds) for call in calls), strict=True)

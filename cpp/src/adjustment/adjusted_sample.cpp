@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "adjustment/row_block.hpp"
 #include "numeric/factors.hpp"
@@ -20,9 +21,9 @@ constexpr double least_ordinary_weight = 1e-8;
 // Splines and indicators can determine a cause exactly, and leave more rounding than numbers do. In sums of squares.
 constexpr double rounding_of_groups = 1e10;
 
-// Appends a block's values to a column that has room for them.
-void append_rows(const double* values, const RowBlock& block, PaddedColumn& column) {
-  column.insert(column.end(), values, values + block.rows());
+// Copies a block's values to their rows of a column.
+void store_rows(const double* values, const RowBlock& block, PaddedColumn& column) {
+  std::copy_n(values, block.rows(), column.begin() + block.first_row());
 }
 
 }  // namespace
@@ -55,21 +56,21 @@ class AdjustedSample::Preparation {
     sample_.left_out.emplace_back(design_factor(rest, monitor_).of_variables(), rest, rest.covariate_columns());
   }
 
-  // Among the block's rows that the formulas still serve.
-  std::vector<Index> influential_rows(RowBlock& block) const {
+  // Among the block's rows that the formulas still serve. Any thread may call it.
+  void note_influential_rows(RowBlock& block) {
     const double* now = block.one_minus_leverage(0);
     const double* kept = sample_.one_minus_leverage.data() + block.first_row();
-    std::vector<Index> found;
-    if (VectorXd::Map(now, block.rows()).minCoeff() >= least_share_kept) return found;
+    if (VectorXd::Map(now, block.rows()).minCoeff() >= least_share_kept) return;
+    const std::scoped_lock lock(mutex_);
     for (Index row = 0; row < block.rows(); ++row) {
       if (kept[row] <= 0 || now[row] >= least_share_kept) continue;
-      found.push_back(block.first_row() + row);
+      influential_rows_.push_back(block.first_row() + row);
     }
-    return found;
   }
 
-  void leave_out_rows(const std::vector<Index>& rows) {
-    for (const Index row : rows) {
+  void leave_out_influential_rows() {
+    std::ranges::sort(influential_rows_);
+    for (const Index row : std::exchange(influential_rows_, {})) {
       sample_.one_minus_leverage[row] = 0;
       leave_out(row, 1);
     }
@@ -124,44 +125,37 @@ class AdjustedSample::Preparation {
     const bool ordinary_weights = rows_.least_weight() >= least_ordinary_weight;
     const int structural = ordinary_weights ? factor_.covariates_before(design_.columns().structural) : 0;
     const Eliminations plan(factor_.triangle, covariates);
-    RowBlock block(plan, sample_.rows, *sample_.clusters, [&](RowBlock& next) { load(next); }, monitor_);
-    while (block.load_next()) {
+    const RowBlock blocks(plan, sample_.rows, *sample_.clusters, [&](RowBlock& next) { load(next); }, monitor_);
+    blocks.for_each([&](RowBlock& block) {
       block.advance_to(structural);
       if (!sample_.clustered()) {  // For now, 1 marks the rows that the formulas serve.
         const double* complement = block.one_minus_leverage(0);
-        sample_.one_minus_leverage.resize(block.first_row() + block.rows(), 1);
         for (Index row = 0; structural > 0 && row < block.rows(); ++row) {
           if (complement[row] <= exact_fit_tolerance) sample_.one_minus_leverage[block.first_row() + row] = 0;
         }
       }
       block.advance_to(covariates, shares_kept_);
       for (int col = 0; col < std::ssize(sample_.columns); ++col) {
-        append_rows(block.residuals(0, covariates + col), block, sample_.columns[col]);
-        if (sample_.clustered()) append_rows(block.held_out(0, covariates + col), block, sample_.held_out[col]);
+        store_rows(block.residuals(0, covariates + col), block, sample_.columns[col]);
+        if (sample_.clustered()) store_rows(block.held_out(0, covariates + col), block, sample_.held_out[col]);
       }
-      if (sample_.clustered()) continue;
-      leave_out_rows(influential_rows(block));
+      if (sample_.clustered()) return;
+      note_influential_rows(block);
       VectorXd::Map(sample_.one_minus_leverage.data() + block.first_row(), block.rows()).array() *=
           VectorXd::Map(block.one_minus_leverage(0), block.rows()).array();
-    }
+    });
+    leave_out_influential_rows();
   }
 
   // A row or cluster is never more influential than in the regression on all the columns.
   void screen_variables() {
     Eliminations plan(sample_, first_columns(sample_.factor.cols()));
     for (int slot = 0; slot < sample_.factor.cols(); ++slot) plan.eliminate(slot, 0, 0);
-    std::mutex mutex;
-    std::vector<Index> influential;
-    for_each_block(plan, sample_, monitor_, [&](RowBlock& block) {
+    RowBlock(plan, sample_, monitor_).for_each([&](RowBlock& block) {
       block.advance_to(plan.size(), shares_kept_);
-      if (sample_.clustered()) return;
-      for (const Index row : influential_rows(block)) {
-        const std::scoped_lock lock(mutex);
-        influential.push_back(row);
-      }
+      if (!sample_.clustered()) note_influential_rows(block);
     });
-    std::ranges::sort(influential);
-    leave_out_rows(influential);
+    leave_out_influential_rows();
   }
 
   AdjustedSample& sample_;
@@ -169,7 +163,9 @@ class AdjustedSample::Preparation {
   const DesignRows& rows_;
   const DesignFactor& factor_;
   Monitor& monitor_;
-  std::vector<double> shares_kept_;  // For each cluster.
+  std::vector<double> shares_kept_;      // For each cluster.
+  std::mutex mutex_;                     // Guards the next.
+  std::vector<Index> influential_rows_;  // Not yet left out.
 };
 
 AdjustedSample::AdjustedSample(const Design& source, Monitor& monitor)
@@ -179,9 +175,9 @@ AdjustedSample::AdjustedSample(const Design& source, Monitor& monitor)
   rank = source.intercepts() + std::ssize(found.covariates);
   columns.resize(factor.cols());
   held_out.resize(clustered() ? factor.cols() : 0);
-  for (PaddedColumn& column : columns) column.reserve(rows);
-  for (PaddedColumn& column : held_out) column.reserve(rows);
-  one_minus_leverage.reserve(clustered() ? 0 : rows);
+  for (PaddedColumn& column : columns) column.resize(rows);
+  for (PaddedColumn& column : held_out) column.resize(rows);
+  one_minus_leverage.assign(clustered() ? 0 : rows, 1);
   Preparation(*this, found, monitor).run();
 }
 
@@ -219,15 +215,12 @@ AdjustedSample AdjustedSample::given(const std::vector<int>& more_controls, cons
   slots.insert(slots.end(), remaining.begin(), remaining.end());
   Eliminations plan(*this, slots);
   for (int slot = 0; slot < first_kept; ++slot) plan.eliminate(slot, 0, 0);
-  for_each_block(plan, *this, monitor, [&](RowBlock& block) {
-    const auto store = [&](const double* values, PaddedColumn& column) {
-      std::copy_n(values, block.rows(), column.begin() + block.first_row());
-    };
+  RowBlock(plan, *this, monitor).for_each([&](RowBlock& block) {
     block.advance_to(plan.size());
-    if (!clustered()) store(block.one_minus_leverage(0), adjusted.one_minus_leverage);
+    if (!clustered()) store_rows(block.one_minus_leverage(0), block, adjusted.one_minus_leverage);
     for (int k = 0; k < std::ssize(remaining); ++k) {
-      store(block.residuals(0, first_kept + k), adjusted.columns[remaining[k]]);
-      if (clustered()) store(block.held_out(0, first_kept + k), adjusted.held_out[remaining[k]]);
+      store_rows(block.residuals(0, first_kept + k), block, adjusted.columns[remaining[k]]);
+      if (clustered()) store_rows(block.held_out(0, first_kept + k), block, adjusted.held_out[remaining[k]]);
     }
   });
   return adjusted;

@@ -46,10 +46,13 @@ bool RowBlock::move_on() {
   return true;
 }
 
-bool RowBlock::load_next(Index from_row) {
-  do {
-    if (!move_on()) return false;
-  } while (first_ < from_row);
+bool RowBlock::load_next() {
+  if (!move_on()) return false;
+  load();
+  return true;
+}
+
+void RowBlock::load() {
   monitor_.check();
   if (rows_ > stride_) {
     stride_ = padded_length(rows_);
@@ -57,7 +60,6 @@ bool RowBlock::load_next(Index from_row) {
   }
   load_(*this);
   done_ = 0;
-  return true;
 }
 
 void RowBlock::advance_to(std::size_t count, std::span<double> shares_kept) {
@@ -185,14 +187,15 @@ void RowBlock::update_held_out_slots(const Eliminations::Step& step, int first_s
   }
 }
 
-void for_each_block(const Eliminations& plan, const AdjustedSample& sample, Monitor& monitor,
-                    const std::function<void(RowBlock&)>& visit) {
-  const double work = plan.passes() * static_cast<double>(sample.rows);
-  const Index parts = monitor.threads_for(work);
-  parallel_for(parts, work, monitor, [&](Index part, int) {
-    const Index first = part * sample.rows / parts, end = (part + 1) * sample.rows / parts;
-    for (RowBlock block(plan, sample, monitor); block.next_row() < end && block.load_next(first);) {
-      if (block.first_row() < end) visit(block);
+void RowBlock::for_each(const std::function<void(RowBlock&)>& visit) const {
+  const double work = plan_.passes() * static_cast<double>(all_rows_);
+  const Index parts = monitor_.threads_for(work);
+  parallel_for(parts, work, monitor_, [&](Index part, int) {
+    const Index first = part * all_rows_ / parts, end = (part + 1) * all_rows_ / parts;
+    for (RowBlock block = *this; block.move_on() && block.first_ < end;) {
+      if (block.first_ < first) continue;
+      block.load();
+      visit(block);
     }
   });
 }

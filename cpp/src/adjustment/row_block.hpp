@@ -26,8 +26,10 @@ class RowBlock {
   // For a plan that was made on the sample.
   RowBlock(const Eliminations& plan, const AdjustedSample& sample, Monitor& monitor);
 
-  // Loads the next block that starts no earlier than this row, with no elimination done; false when there is none.
-  bool load_next(Index from_row = 0);
+  // Loads the next rows, with no elimination done; false when there are none.
+  bool load_next();
+  // In place of load_next: visits a loaded block for all the rows, on several threads and in no fixed order.
+  void for_each(const std::function<void(RowBlock&)>& visit) const;
   // Does eliminations until this many are done. Each multiplies every cluster's entry of `shares_kept`, if given, by
   // the share of its column's sum of squares that is left without that cluster. The product is a determinant, and so
   // bounds the share of the information that is left about any combination of those columns.
@@ -35,7 +37,6 @@ class RowBlock {
 
   Index first_row() const { return first_; }
   Index rows() const { return rows_; }
-  Index next_row() const { return first_ + rows_; }
   Index first_cluster() const { return next_cluster_ + 1 - std::ssize(cluster_starts_); }
   // Where each of the block's clusters starts within it, and then its number of rows.
   std::span<const Index> cluster_starts() const { return cluster_starts_; }
@@ -47,6 +48,7 @@ class RowBlock {
  private:
   double* column(int stage, int index) { return values_.data() + (stage * stage_width_ + index) * stride_; }
   bool move_on();
+  void load();
   void copy_rows(const AdjustedSample& sample);
   std::size_t panel_steps(std::size_t count) const;
   template <int Steps>
@@ -72,10 +74,6 @@ class RowBlock {
   std::vector<double> cluster_weights_;  // In one elimination: 1 / the pivot's sum of squares without each cluster.
   PaddedColumn values_;
 };
-
-// Visits each block of a sample once it is loaded, on several threads and in no fixed order.
-void for_each_block(const Eliminations& plan, const AdjustedSample& sample, Monitor& monitor,
-                    const std::function<void(RowBlock&)>& visit);
 
 // The inner product of two columns over a range of rows, for use inside a vectorised kernel.
 inline double range_product(const double* a, const double* b, Index first, Index last) {

@@ -7,6 +7,9 @@ namespace {
 
 constexpr double lookup_passes = 2;
 
+// About this share of the p-values is computed, as a step that fails mostly does so early.
+constexpr double likely_share = 0.3;
+
 // A remembered step, with its share of the hash table and of the room that it keeps for more.
 constexpr std::size_t bytes_per_step = (sizeof(Step) + sizeof(StepPvalue) + 16) * 3 / 2;
 
@@ -37,27 +40,26 @@ std::vector<StepPvalue> StepPvalues::test(std::span<const Step> steps, double th
   limit_.spend(lookup_passes * static_cast<double>(steps.size()));
   for (auto first = pending.begin(); first != pending.end() && !limit_.reached();) {
     auto last = first;
-    for (double passes = 0; last != pending.end() && (last - first < 2 || passes < limit_.passes_per_round()); ++last) {
-      passes += test_->passes(*last->step, last->pvalue->computed, last->pvalue->count(judged));
+    double most_passes = 0;
+    for (; last != pending.end() && (last - first < 2 || most_passes < limit_.passes_per_round()); ++last) {
+      most_passes += test_->passes(*last->step, last->pvalue->computed, last->pvalue->count(judged));
     }
     if (!limit_.orders_fit(static_cast<std::size_t>(last - first) * bytes_per_step)) break;
-    run({first, last}, threshold, judged);
+    run({first, last}, threshold, judged, most_passes);
     first = last;
   }
   return pvalues;
 }
 
-void StepPvalues::run(std::span<PendingStep> pending, double threshold, Judged judged) {
+void StepPvalues::run(std::span<PendingStep> pending, double threshold, Judged judged, double most_passes) {
   std::vector<int> computed_before;
   computed_before.reserve(pending.size());
-  double likely_passes = 0, passes = 0;
+  double passes = 0;
   for (std::size_t k = 0; k < pending.size(); ++k) {
-    const int computed = computed_before.emplace_back(pending[k].pvalue->computed);
-    likely_passes +=
-        test_->passes(*pending[k].step, computed, computed + (pending[k].pvalue->count(judged) - computed) / 4);
+    computed_before.push_back(pending[k].pvalue->computed);
     if (k == 0 || pending[k].step->placed != pending[k - 1].step->placed) passes += test_->passes_per_set();
   }
-  workers_.settle(pending, threshold, judged, likely_passes);
+  workers_.settle(pending, threshold, judged, passes + likely_share * most_passes);
   for (std::size_t k = 0; k < pending.size(); ++k) {
     passes += test_->passes(*pending[k].step, computed_before[k], pending[k].pvalue->computed);
     if (pending[k].rejected_by >= 0) suspects_[pending[k].step->next] = pending[k].rejected_by;

@@ -28,7 +28,7 @@ class StepPvalues {
   double pvalue_of(const std::vector<int>& order) const;
 
  private:
-  void run(std::span<PendingStep> pending, double threshold, Judged judged);
+  void run(std::span<PendingStep> pending, double threshold, Judged judged, double most_passes);
 
   std::unique_ptr<const StepTest> test_;
   WorkLimit& limit_;

@@ -130,11 +130,11 @@ def impulse_response(
         shared["options"]["cluster"] = unit
     shared |= {"cause": table.labels[pair[0]], "effect": table.labels[pair[1]], "options": freeze(shared["options"])}
     shared |= {"method": method.name, "assumes": method.assumes, "alpha": alpha, "correction": correction}
+    member = {name: freeze(value) for name, value in shared.items()} | {"family_size": len(found)}
     sets = tuple(
-        EffectSet(
-            **shared | _set_fields(one) | with_diagnostics(table.notes + own[horizon]),
-            family_size=len(found),
-            condition=condition_at(horizon, method.condition, cumulative=cumulative),
+        EffectSet._assembled(
+            member | {"condition": condition_at(horizon, method.condition, cumulative=cumulative)},
+            _set_fields(one) | with_diagnostics(table.notes + own[horizon]),
         )
         for horizon, one in enumerate(found)
     )

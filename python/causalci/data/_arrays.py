@@ -100,9 +100,10 @@ def _examine_objects(cells: list[Any]) -> Column:
     if kinds == blank | real:
         converted = (np.nan if type(cell) in blank else _to_float(cell) for cell in cells)
         return Column(numbers=np.fromiter(converted, np.float64, len(cells)))
-    others = [k for k, cell in enumerate(cells) if type(cell) not in real and type(cell) not in blank]
+    unreal = kinds - real - blank
+    others = range(len(cells)) if unreal == kinds else [k for k, cell in enumerate(cells) if type(cell) in unreal]
     first = cells[others[0]]
-    if not any(type(cell) in real and not np.isnan(_to_float(cell)) for cell in cells):
+    if not real or not any(type(cell) in real and not np.isnan(_to_float(cell)) for cell in cells):
         return Column(holds=_describe(first), examples=tuple(cells[k] for k in others[:: len(others) // 10 + 1]))
     return Column(
         fault=f"has {len(others)} value(s) that are not real numbers, the first {excerpt(first)} in "
