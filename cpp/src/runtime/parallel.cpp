@@ -18,7 +18,7 @@ constexpr std::chrono::milliseconds poll_interval{50};
 constexpr long most_threads = 1024;
 
 // In multiplications: the work that repays starting a thread, and handing a task to one that has started.
-constexpr double work_to_start_thread = 4e6, work_to_share = 3e4;
+constexpr double work_to_start_thread = 8e6, work_to_share = 3e4;
 
 thread_local bool inside_parallel_loop = false;
 
