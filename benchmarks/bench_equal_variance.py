@@ -165,7 +165,7 @@ def two_threads() -> Iterator[Figure]:
     )
     for name, arguments, options, target in cases:
         call = partial(cc.effect_set, *arguments, **options)
-        yield two_threads_over_one(name, [call], at_least=target, rounds=6)
+        yield two_threads_over_one(name, [call], at_least=target, rounds=10)
 
 
 def answer_or_refuse(design: tuple[np.ndarray, np.ndarray]) -> str:
