@@ -2,7 +2,7 @@
 
 A virtual machine's processors are often slowed by others' work, or share one core, for seconds at a time. So the calls
 take turns over many rounds, and a gain is the ratio of the best times. The note has that of the median times too, and
-what the machine gave at best to two separate calls side by side, which no sharing of one call can beat.
+as a yardstick, what the machine gave at best to two separate calls side by side.
 """
 
 from collections.abc import Callable, Sequence
