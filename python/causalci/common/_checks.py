@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection, Iterable
+from typing import TypeGuard
 
 import numpy as np
 
@@ -13,9 +14,14 @@ from causalci.common._message import Message, Option
 _ALPHA = Message(Option("alpha"), " (0.05 for 95% confidence)")
 
 
+def _is_real(value: object) -> TypeGuard[float]:
+    # The abstract class is slow to test, so the usual one comes first.
+    return isinstance(value, (float, numbers.Real)) and not isinstance(value, bool)
+
+
 def check_number(name: str | Message, value: object, *, above: float = -math.inf, below: float = math.inf) -> float:
     """Return the value as a finite float strictly between the limits."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < value < below:  # type: ignore[operator]
+    if _is_real(value) and above < value < below:
         return float(value)
     limits = [f"{word} {limit:g}" for word, limit in (("above", above), ("below", below)) if math.isfinite(limit)]
     raise OptionError(

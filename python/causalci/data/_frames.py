@@ -110,6 +110,10 @@ def _from_columns(
     return _source(labels, len(columns[0]) if columns else 0, columns.__getitem__, levels)
 
 
+def _raw_row_names(fetch: Callable[[], Any]) -> NDArray[Any]:
+    return to_raw(fetch())
+
+
 def _source(
     labels: tuple[Label, ...],
     rows: int,
@@ -118,17 +122,13 @@ def _source(
     matrix: NDArray[Any] | None = None,
 ) -> Source:
     """`column` and `levels` fetch the columns and the row names, in the types of their own library."""
-
-    def row_names(name: Label) -> NDArray[Any]:
-        return to_raw(levels[name]())
-
     return Source(
         labels=labels,
         rows=rows,
         column=lambda k: examine(column(k)),
         raw=lambda k: to_raw(column(k)),
         matrix=matrix,
-        row_names={name: partial(row_names, name) for name in levels},
+        row_names={name: partial(_raw_row_names, fetch) for name, fetch in levels.items()},
         is_categorical=lambda name: examine(levels[name]()).holds == "categories",
         utc_offsets=lambda label: utc_offsets(column(labels.index(label)) if label in labels else levels[label]()),
     )
