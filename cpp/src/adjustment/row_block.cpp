@@ -10,6 +10,9 @@ namespace {
 constexpr Index rows_per_block = 256;
 constexpr std::size_t most_panel_steps = 4;
 
+// A block holds whole clusters, which may be long. Further threads get a block only up to this total.
+constexpr Index most_values_in_blocks = Index{1} << 22;
+
 }  // namespace
 
 RowBlock::RowBlock(const Eliminations& plan, Index all_rows, const Clusters& clusters,
@@ -189,7 +192,12 @@ void RowBlock::update_held_out_slots(const Eliminations::Step& step, int first_s
 
 void RowBlock::for_each(const std::function<void(RowBlock&)>& visit) const {
   const double work = plan_.passes() * static_cast<double>(all_rows_);
-  const Index parts = monitor_.threads_for(work);
+  Index longest = rows_per_block;
+  for (Index cluster = 0; cluster < clusters_.count(); ++cluster) {
+    longest = std::max(longest, clusters_.starts[cluster + 1] - clusters_.starts[cluster]);
+  }
+  const Index block_values = std::ssize(plan_.stages_) * stage_width_ * longest;
+  const Index parts = std::clamp<Index>(most_values_in_blocks / block_values, 1, monitor_.threads_for(work));
   parallel_for(parts, work, monitor_, [&](Index part, int) {
     const Index first = part * all_rows_ / parts, end = (part + 1) * all_rows_ / parts;
     for (RowBlock block = *this; block.move_on() && block.first_ < end;) {
